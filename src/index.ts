@@ -17,8 +17,8 @@ export type {
   Verifier,
 } from './server/handler.ts'
 export { download } from './server/handler.ts'
-export type { IdempotencyStore } from './server/idempotency-store.ts'
 export type { ApiOptions, HandlerModule } from './server/options.ts'
 export { Problem, type Violation } from './server/problem.ts'
+export type { IdempotencyStore } from './server/stores/idempotency-store.ts'
 export { readSheet, type Sheet, type SheetOptions } from './sheets/read-sheet.ts'
 export { writeXlsx } from './sheets/write-xlsx.ts'

@@ -3,7 +3,7 @@ import { unescape as percentDecoded } from 'node:querystring'
 import type { Readable, Writable } from 'node:stream'
 import { SetupError } from '../contract/findings.ts'
 import { Credentials } from './credentials.ts'
-import { Setback } from './http.ts'
+import { BrowseError } from './http.ts'
 import { Navigator, Refused } from './navigator.ts'
 import { type Choice, menuOf, type Page, type Resource } from './page.ts'
 import { Abandoned, pathFrom } from './questions.ts'
@@ -61,7 +61,7 @@ export async function browse(address: string, options: BrowseOptions): Promise<n
     }
     if (line === 'help' || line === '?') terminal.print(...HELP)
     else if (page && /^save\s/.test(line)) terminal.print(await save(page, pathFrom(line.slice(5))))
-    else throw new Setback(`There is no "${line}" here. Type a number or a name from the menu, or help.`)
+    else throw new BrowseError(`There is no "${line}" here. Type a number or a name from the menu, or help.`)
     return false
   }
 
@@ -102,7 +102,7 @@ async function save({ answer }: Page, path: string): Promise<string> {
     return `Saved ${answer.bytes.length} bytes in ${path}.`
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException
-    throw new Setback(
+    throw new BrowseError(
       code === 'EEXIST' ? `${path} exists already. Name a new file.` : `Cannot write ${path}: ${message}.`,
     )
   }

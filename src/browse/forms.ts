@@ -3,7 +3,7 @@ import { parseTemplate } from 'url-template'
 import { asList, asObject, asText, type JsonObject, setOwn, valueAt } from '../contract/json.ts'
 import { essenceOf, JSON_TYPE, kindOf } from '../contract/media-type.ts'
 import { ExactNumber, writeJson } from '../media/json.ts'
-import { type Request, resolve, Setback } from './http.ts'
+import { BrowseError, type Request, resolve } from './http.ts'
 import type { Choice } from './page.ts'
 import { askProperty, optionsOf } from './questions.ts'
 import type { Terminal } from './terminal.ts'
@@ -40,7 +40,7 @@ export async function askRequest(terminal: Terminal, choice: Choice, url: URL, s
     .map(asObject)
     .filter(({ name }) => typeof name === 'string')
   if (url.origin !== start.trusted && properties.some(({ type }) => type === 'password'))
-    throw new Setback(`This form would send a password to ${url.origin}. Credentials go to ${start.trusted} alone.`)
+    throw new BrowseError(`This form would send a password to ${url.origin}. Credentials go to ${start.trusted} alone.`)
   const inQuery = ['GET', 'HEAD'].includes(method) || (method === 'DELETE' && !contentType)
   if (properties.length === 0) {
     const takesBody = form ? contentType !== undefined && !inQuery : ['POST', 'PUT', 'PATCH'].includes(method)
@@ -87,7 +87,7 @@ function encode(values: JsonObject, contentType: string): Pick<Request, 'body' |
   const kind = kindOf(essenceOf(contentType))
   if (kind === 'json' || kind === 'hal') return { body: writeJson(values), headers: { 'content-type': contentType } }
   if (kind === 'form') return { body: new URLSearchParams(entriesOf(values) as [string, string][]) }
-  if (kind !== 'multipart') throw new Setback(`This form is sent as ${contentType}, which browse cannot write.`)
+  if (kind !== 'multipart') throw new BrowseError(`This form is sent as ${contentType}, which browse cannot write.`)
   const body = new FormData()
   for (const [name, value] of entriesOf(values)) body.append(name, value)
   return { body }

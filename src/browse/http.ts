@@ -21,7 +21,7 @@ export interface Answer {
 }
 
 /** Something that the user can be told in one sentence, and can carry on from. */
-export class Setback extends Error {}
+export class BrowseError extends Error {}
 
 const ACCEPT = `${HAL_FORMS_TYPE}, ${HAL_TYPE};q=0.9, ${JSON_TYPE};q=0.8, */*;q=0.1`
 const MOST_REDIRECTS = 10
@@ -46,15 +46,15 @@ export async function send(
     const url = resolve(location, request.url)
     const keepsMethod = answer.status > 303 || (answer.status < 303 && request.method !== 'POST')
     if (keepsMethod && request.body !== undefined && url.origin !== request.url.origin)
-      throw new Setback(`The server wants the form sent on to ${url.origin}. It was not sent there.`)
+      throw new BrowseError(`The server wants the form sent on to ${url.origin}. It was not sent there.`)
     request = keepsMethod ? { ...request, url } : { url, method: 'GET' }
   }
-  throw new Setback(`${first.url} redirects more than ${MOST_REDIRECTS} times.`)
+  throw new BrowseError(`${first.url} redirects more than ${MOST_REDIRECTS} times.`)
 }
 
 export function resolve(href: string, base?: URL): URL {
   const url = URL.canParse(href, base?.href) ? new URL(href, base) : undefined
-  if (!url || !/^https?:$/.test(url.protocol)) throw new Setback(`${href} is no http or https address.`)
+  if (!url || !/^https?:$/.test(url.protocol)) throw new BrowseError(`${href} is no http or https address.`)
   return url
 }
 
@@ -69,7 +69,7 @@ async function persist(
     try {
       return await exchange(request, credentials)
     } catch (error) {
-      if (error instanceof Setback) throw error
+      if (error instanceof BrowseError) throw error
       const { name, message, cause } = error as Error & { cause?: NodeJS.ErrnoException }
       const neverArrived = cause?.code === 'ECONNREFUSED'
       const wasCut = ['ECONNRESET', 'UND_ERR_SOCKET', 'EPIPE'].includes(cause?.code ?? '')
@@ -82,7 +82,7 @@ async function persist(
               ? 'nothing listens there'
               : cause?.message || message
         const doubt = request.method === 'GET' || neverArrived ? '' : ' The request may have taken effect.'
-        throw new Setback(`Cannot reach ${request.url.origin}: ${reason}.${doubt}`)
+        throw new BrowseError(`Cannot reach ${request.url.origin}: ${reason}.${doubt}`)
       }
       if (attempt === 0) onWait?.()
       await delay(PAUSE)
@@ -116,7 +116,7 @@ async function bytesOf({ body }: Response, type: string): Promise<Buffer> {
   try {
     for (let next = await reader?.read(); next && !next.done; next = await reader?.read()) {
       size += next.value.length
-      if (size > LARGEST_BODY) throw new Setback(`The answer is larger than ${LARGEST_BODY / 1024 / 1024} MiB.`)
+      if (size > LARGEST_BODY) throw new BrowseError(`The answer is larger than ${LARGEST_BODY / 1024 / 1024} MiB.`)
       chunks.push(next.value)
     }
   } finally {

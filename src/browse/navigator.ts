@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { Credentials } from './credentials.ts'
 import { askAddress, askRequest } from './forms.ts'
-import { type Request, resolve, Setback, send } from './http.ts'
+import { BrowseError, type Request, resolve, send } from './http.ts'
 import { type Choice, type Page, type Resource, readPage } from './page.ts'
 import { Abandoned, askProperty } from './questions.ts'
 import { problemOf } from './screen.ts'
@@ -57,7 +57,7 @@ export class Navigator {
 
   /** The page before is read again, since its links may have changed. Without the server, the copy at hand serves. */
   async back(): Promise<void> {
-    if (this.#history.length < 2) throw new Setback('This is the first page.')
+    if (this.#history.length < 2) throw new BrowseError('This is the first page.')
     this.#history.pop()
     await this.#refresh()
   }
@@ -122,7 +122,7 @@ export class Navigator {
     try {
       if (url) this.#history.splice(-1, 1, await this.#fetch({ url, method: 'GET' }, 0))
     } catch (error) {
-      if (!(error instanceof Setback || error instanceof Refused)) throw error
+      if (!(error instanceof BrowseError || error instanceof Refused)) throw error
       if (error instanceof Refused && [404, 410].includes(error.status) && this.#history.length > 1) {
         // What no longer exists is passed over.
         this.#history.pop()

@@ -7,7 +7,7 @@ import { asList, asObject, asText, isObject, type JsonObject } from '../contract
 import { decodeText } from '../contract/text-decoding.ts'
 import { ExactNumber, writeJson } from '../media/json.ts'
 import { parseExactly } from './exact-json.ts'
-import { Setback } from './http.ts'
+import { BrowseError } from './http.ts'
 import type { Terminal } from './terminal.ts'
 
 /** The user has left a form, and nothing is sent. */
@@ -26,13 +26,13 @@ export async function askProperty(terminal: Terminal, property: JsonObject, show
     if (line === undefined || line.trim() === ':cancel') throw new Abandoned()
     try {
       if (line === '' && files.length > 0) return files
-      if (line === '' && shown === undefined && property.required === true) throw new Setback('This is required.')
+      if (line === '' && shown === undefined && property.required === true) throw new BrowseError('This is required.')
       if (line === '') return shown
       if (!isFile) return await valueFrom(line, property)
       files.push(await fileAt(line))
       if (property.multiple !== true) return files[0]
     } catch (error) {
-      if (!(error instanceof Setback)) throw error
+      if (!(error instanceof BrowseError)) throw error
       terminal.complain(`  ${error.message}`)
     }
   }
@@ -84,20 +84,21 @@ async function valueFrom(line: string, property: JsonObject): Promise<unknown> {
     const chosen = (isMany(property) ? bare.split(/\s*,\s*/) : [bare]).map((word) =>
       options.find((option) => String(option) === word),
     )
-    if (chosen.includes(undefined)) throw new Setback(`Choose from: ${options.join(', ')}.`)
+    if (chosen.includes(undefined)) throw new BrowseError(`Choose from: ${options.join(', ')}.`)
     return isMany(property) ? chosen : chosen[0]
   }
   if (type === 'number' || type === 'range') {
-    if (!NUMBER.test(bare)) throw new Setback('Type a number, such as 12 or 0.5.')
+    if (!NUMBER.test(bare)) throw new BrowseError('Type a number, such as 12 or 0.5.')
     return new ExactNumber(bare)
   }
   if (type === 'checkbox') {
-    if (!/^(y|yes|true|n|no|false)$/i.test(bare)) throw new Setback('Type yes or no.')
+    if (!/^(y|yes|true|n|no|false)$/i.test(bare)) throw new BrowseError('Type yes or no.')
     return /^[yt]/i.test(bare)
   }
   if (property.json !== true) return text
   const value = parseExactly(bare)
-  if (value === undefined) throw new Setback('Type JSON on one line, or name a file that holds it with :file <path>.')
+  if (value === undefined)
+    throw new BrowseError('Type JSON on one line, or name a file that holds it with :file <path>.')
   return value
 }
 
@@ -118,6 +119,6 @@ async function fileAt(typed: string): Promise<File> {
     return new File([await readFile(path)], basename(path), { type: lookup(path) || 'application/octet-stream' })
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException
-    throw new Setback(`Cannot read ${path}: ${code === 'ENOENT' ? 'there is no such file' : message}.`)
+    throw new BrowseError(`Cannot read ${path}: ${code === 'ENOENT' ? 'there is no such file' : message}.`)
   }
 }

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import { SetupError } from '../contract/findings.ts'
 import type { Contract } from '../contract/model.ts'
 import type { Api } from '../server/api.ts'
-import { type ListenOptions, portOf } from '../server/listen.ts'
+import { type ListenOptions, portOf } from '../server/http/listen.ts'
 
 export function withListenOptions(command: Command): Command {
   return command

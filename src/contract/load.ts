@@ -1,14 +1,14 @@
 import { resolve } from 'node:path'
-import { bundle } from './bundle.ts'
-import { type Dialect, dialectOf } from './dialect.ts'
-import { Shelf, Unreadable } from './files/shelf.ts'
+import { bundle } from './document/bundle.ts'
+import { type Dialect, dialectOf } from './document/dialect.ts'
+import { FileLoader, Unreadable } from './files/file-loader.ts'
 import { Sources } from './files/sources.ts'
 import { ContractError, SetupError } from './findings.ts'
 import { asObject, type JsonObject } from './json.ts'
-import { mendDocument } from './mend/document.ts'
 import type { Contract } from './model.ts'
-import { readContract } from './read-contract.ts'
-import type { Reading } from './reading.ts'
+import { readContract } from './read/contract.ts'
+import type { Reading } from './read/reading.ts'
+import { repairDocument } from './repair/document.ts'
 
 export interface LoadOptions {
   /** Fetches references to http and https addresses, which are otherwise refused. */
@@ -28,16 +28,16 @@ export async function examineContract(
   { allowRemoteRefs = false }: LoadOptions,
 ): Promise<{ contract: Contract; reading: Reading; sources: Sources }> {
   const file = resolve(path)
-  const shelf = new Shelf(allowRemoteRefs)
+  const loader = new FileLoader(allowRemoteRefs)
   try {
     // Reading is synchronous. Each round finds the remote files that it lacks, and the next round has them.
     for (;;) {
-      const sources = openEntry(file, shelf)
+      const sources = openEntry(file, loader)
       const dialect = dialectOf(sources)
       const document = await gather(dialect, sources).catch((error: unknown) => error as Error)
-      if (await shelf.fetchWanted()) continue
+      if (await loader.fetchWanted()) continue
       if (document instanceof Error) throw document
-      mendDocument(document, dialect, sources)
+      repairDocument(document, dialect, sources)
       const reading = { document, dialect, report: sources.report }
       const model = readContract(reading)
       return { contract: { ...model, file, files: sources.files, warnings: sources.findings }, reading, sources }
@@ -58,9 +58,9 @@ async function gather(dialect: Dialect, sources: Sources): Promise<JsonObject> {
   return dialect === 'swagger' ? (await import('./swagger/document.ts')).upgradeSwagger(document, sources) : document
 }
 
-function openEntry(file: string, shelf: Shelf): Sources {
+function openEntry(file: string, loader: FileLoader): Sources {
   try {
-    return new Sources(file, shelf)
+    return new Sources(file, loader)
   } catch (error) {
     if (error instanceof Unreadable) throw new SetupError(`${file} ${error.message}.`)
     const { code } = error as NodeJS.ErrnoException

@@ -1,6 +1,6 @@
+import { unusedName } from '../contract/document/operation-id.ts'
 import type { Schema } from '../contract/model.ts'
-import { unusedName } from '../contract/operation-id.ts'
-import type { Schemas } from '../contract/schema-tree.ts'
+import type { Schemas } from '../contract/schema/tree.ts'
 import { atom, block, comment, identifier, indent, literal, member, print, type Type } from './code.ts'
 import { schemaType, type TypeForm } from './schema-type.ts'
 

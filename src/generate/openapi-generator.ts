@@ -14,10 +14,10 @@ import { createRequire } from 'node:module'
 import { homedir, tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { stripVTControlCharacters } from 'node:util'
-import { downgrade, withUnmixedForms } from '../contract/downgrade.ts'
 import { SetupError, suggest } from '../contract/findings.ts'
 import { asObject, asText, type JsonObject } from '../contract/json.ts'
 import type { Contract } from '../contract/model.ts'
+import { downgrade, withUnmixedForms } from '../contract/publish/downgrade.ts'
 import { decodeText } from '../contract/text-decoding.ts'
 
 /** The newest release that the installed wrapper lists. It is fixed, so that one contract always gives one client. */

@@ -1,7 +1,7 @@
 // What the types for handlers and the types for callers share.
 import type { Operation, Parameter, Response, Schema } from '../contract/model.ts'
-import { successResponses } from '../contract/resources.ts'
-import type { Shape } from '../contract/shape.ts'
+import { successResponses } from '../contract/operations.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 import { atom, type Documented, type Type } from './code.ts'
 
 /** The member of a request that holds each location's parameters. */

@@ -1,5 +1,5 @@
 import type { Contract, Media, Operation, Parameter } from '../contract/model.ts'
-import { shapeOf } from '../contract/shape.ts'
+import { shapeOf } from '../contract/schema/shape.ts'
 import { atom, block, intersection, isUnknown, member, NEVER, print, type Type, UNKNOWN, union } from './code.ts'
 import type { NamedTypes } from './named-types.ts'
 import { aboutParameter, eventSchema, itemsOf, type Outcome, outcomesOf } from './operation-parts.ts'

@@ -1,7 +1,7 @@
 import { isObject } from '../contract/json.ts'
 import type { JsonType, Schema } from '../contract/model.ts'
-import { refName, type Schemas } from '../contract/schema-tree.ts'
-import { type Shape, shapeOf } from '../contract/shape.ts'
+import { type Shape, shapeOf } from '../contract/schema/shape.ts'
+import { refName, type Schemas } from '../contract/schema/tree.ts'
 import {
   atom,
   block,

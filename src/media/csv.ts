@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync'
 import { stringify } from 'csv-stringify/sync'
 import { isObject, valueAt } from '../contract/json.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 import { Fields } from './fields.ts'
 import { ExactNumber, writeJson } from './json.ts'
 import { Malformed } from './malformed.ts'

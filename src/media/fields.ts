@@ -1,5 +1,5 @@
 import type { JsonObject } from '../contract/json.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 import { coerce } from './coerce.ts'
 import { refuseProto, tooDeep } from './malformed.ts'
 

@@ -1,6 +1,6 @@
 import { asObject, type JsonObject, joinPointer } from '../contract/json.ts'
 import type { Media } from '../contract/model.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 import { bracketPath, Fields } from './fields.ts'
 import { Malformed } from './malformed.ts'
 import { readPairs, unescapeQuery } from './pairs.ts'

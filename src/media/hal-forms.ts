@@ -1,7 +1,7 @@
 import { jsonMedia } from '../contract/media-type.ts'
 import type { Media, Operation } from '../contract/model.ts'
-import type { Schemas } from '../contract/schema-tree.ts'
-import { type Shape, shapeOf } from '../contract/shape.ts'
+import { type Shape, shapeOf } from '../contract/schema/shape.ts'
+import type { Schemas } from '../contract/schema/tree.ts'
 
 /** A template of HAL-FORMS, without its target. */
 export interface FormTemplate {

@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, setOwn } from '../contract/json.ts'
-import type { Schemas } from '../contract/schema-tree.ts'
+import type { Schemas } from '../contract/schema/tree.ts'
 import { templateOf } from './hal-forms.ts'
 import { writeJson } from './json.ts'
 import { isAction, itemsOf, type Representation, type ResolvedLink } from './representation.ts'

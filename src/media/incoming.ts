@@ -1,9 +1,9 @@
 import { Blob } from 'node:buffer'
 import { isObject, setOwn } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
-import { reachable, type Schemas } from '../contract/schema-tree.ts'
-import { type Shape, shapeOf } from '../contract/shape.ts'
-import { shapeTaken } from './branches.ts'
+import { shapeTaken } from '../contract/schema/branches.ts'
+import { type Shape, shapeOf } from '../contract/schema/shape.ts'
+import { reachable, type Schemas } from '../contract/schema/tree.ts'
 
 /**
  * Readies a valid value for a handler, in place: `readOnly` members go, and defaults come.

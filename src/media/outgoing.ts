@@ -1,7 +1,7 @@
 import { type JsonObject, setOwn } from '../contract/json.ts'
-import type { Schemas } from '../contract/schema-tree.ts'
-import { type Shape, shapeOf } from '../contract/shape.ts'
-import { shapeTaken } from './branches.ts'
+import { shapeTaken } from '../contract/schema/branches.ts'
+import { type Shape, shapeOf } from '../contract/schema/shape.ts'
+import type { Schemas } from '../contract/schema/tree.ts'
 import { ExactNumber, writeJson } from './json.ts'
 
 /**

@@ -1,5 +1,5 @@
 import type { Parameter } from '../contract/model.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 import { coerce } from './coerce.ts'
 import { bracketPath, Fields } from './fields.ts'
 import { readJson } from './json.ts'

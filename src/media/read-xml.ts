@@ -1,6 +1,6 @@
 import { parseXml, XmlDocumentType, XmlElement } from '@rgrove/parse-xml'
 import type { JsonObject } from '../contract/json.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 import { coerce } from './coerce.ts'
 import { Malformed, refuseProto, tooDeep } from './malformed.ts'
 import { hintsOf, itemName, unescapeName } from './xml-names.ts'

@@ -1,7 +1,7 @@
-import type { Collection } from '../contract/collections.ts'
 import { asList, asObject } from '../contract/json.ts'
 import type { Operation } from '../contract/model.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Collection } from '../contract/resources/collections.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 
 /** A link that this caller may follow from this data. */
 export interface ResolvedLink {

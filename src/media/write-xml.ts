@@ -1,5 +1,5 @@
 import type { XmlHints } from '../contract/model.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 import { ExactNumber, isRecord } from './json.ts'
 import { escapeName, hintsOf, itemName } from './xml-names.ts'
 

@@ -1,5 +1,5 @@
 import type { XmlHints } from '../contract/model.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 
 /** Any text as an XML name. Other characters are written `_x0020_`, as SQL/XML does. */
 export function escapeName(name: string): string {

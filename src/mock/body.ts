@@ -1,5 +1,5 @@
 import type { Contract, Media } from '../contract/model.ts'
-import { shapeOf } from '../contract/shape.ts'
+import { shapeOf } from '../contract/schema/shape.ts'
 import { writeEvent } from '../media/events.ts'
 import { writeXml } from '../media/write-xml.ts'
 import { fits } from '../samples/fit.ts'
@@ -8,7 +8,7 @@ import { sampleValue } from '../samples/value.ts'
 /** Characters of generated JSON beyond which a smaller value is sought. */
 const HUGE = 100_000
 
-/** Prism's value as a handler would return it, mended where it does not fit its schema or is huge. */
+/** Prism's value as a handler would return it, repaired where it does not fit its schema or is huge. */
 export function bodyFrom(
   { schemas }: Contract,
   media: Media,

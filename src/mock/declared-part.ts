@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, setOwn } from '../contract/json.ts'
-import type { Shape } from '../contract/shape.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 
 /** A value with only the members that its schema declares, in their order. A free-form object stays whole. */
 export function declaredPart(shape: Shape, value: unknown): unknown {

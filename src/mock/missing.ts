@@ -1,5 +1,5 @@
 import type { Operation } from '../contract/model.ts'
-import { siblingOf } from '../contract/resources.ts'
+import { siblingOf } from '../contract/operations.ts'
 import type { ApiPart } from '../server/api.ts'
 import { schemesOf } from '../server/credentials.ts'
 import type { Handler } from '../server/handler.ts'

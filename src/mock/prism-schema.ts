@@ -1,6 +1,6 @@
 import type { JsonObject } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
-import type { Schemas } from '../contract/schema-tree.ts'
+import type { Schemas } from '../contract/schema/tree.ts'
 import { Conjunction } from '../samples/conjunction.ts'
 import { nextFork, tagsOf } from '../samples/unions.ts'
 import { annotations, scalarRules } from './prism-scalars.ts'

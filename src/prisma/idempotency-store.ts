@@ -1,4 +1,4 @@
-import type { IdempotencyRecord, IdempotencyStore, IdempotentWork } from '../server/idempotency-store.ts'
+import type { IdempotencyRecord, IdempotencyStore, IdempotentWork } from '../server/stores/idempotency-store.ts'
 import { type Driver, type Query, quoteName } from './driver.ts'
 import type { AnyClient } from './transactions.ts'
 

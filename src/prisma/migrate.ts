@@ -85,7 +85,7 @@ async function apply(query: Query, table: string, migration: Migration, atomic =
     const kept = await query(`UPDATE ${table} SET logs = $2 WHERE id = $1 RETURNING id`, [id, message])
     if (atomic && kept.length === 0 && code === NEEDS_NO_TRANSACTION) return apply(query, table, migration, false)
     const line = position ? ` at line ${sql.slice(0, Number(position)).split('\n').length}` : ''
-    const remedy = kept.length > 0 ? howToResolve(name) : 'None of it was applied. Mend it and start again.'
+    const remedy = kept.length > 0 ? howToResolve(name) : 'None of it was applied. Repair it and start again.'
     throw new SetupError(`The migration ${name} failed${line}: ${message}. ${remedy}`)
   }
 }

@@ -1,7 +1,7 @@
 import { asList, asObject, isObject, type JsonObject, setOwn, valueAt } from '../contract/json.ts'
 import type { JsonType, Schema } from '../contract/model.ts'
-import type { Schemas } from '../contract/schema-tree.ts'
-import { type Shape, shapeOf } from '../contract/shape.ts'
+import { type Shape, shapeOf } from '../contract/schema/shape.ts'
+import type { Schemas } from '../contract/schema/tree.ts'
 import { Conjunction } from './conjunction.ts'
 import { fits, inFormOf, isLeftOut, joined, type SampleForm } from './fit.ts'
 import { sampleNumber } from './numbers.ts'
@@ -145,7 +145,7 @@ export class Builder {
     const tags = tagsOf(rules, given)
     const required = new Set([...rules.all('required').flat(), ...tags.keys()])
     const declared = rules.memberNames
-    // What is given is mended, not added to.
+    // What is given is repaired, not added to.
     const optional = isObject(place.given) ? Object.keys(given) : place.tight ? [] : declared
     const object: JsonObject = {}
     const add = (name: string): boolean => {

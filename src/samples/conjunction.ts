@@ -1,5 +1,5 @@
 import type { JsonType, Schema } from '../contract/model.ts'
-import { compilePattern, refName, type Schemas } from '../contract/schema-tree.ts'
+import { compilePattern, refName, type Schemas } from '../contract/schema/tree.ts'
 
 type Bound = 'Length' | 'Items' | 'Properties' | 'Contains'
 

@@ -1,8 +1,8 @@
 import { isObject } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
-import { refName, type Schemas } from '../contract/schema-tree.ts'
-import type { Shape } from '../contract/shape.ts'
-import { validatorFor } from '../contract/validator.ts'
+import type { Shape } from '../contract/schema/shape.ts'
+import { refName, type Schemas } from '../contract/schema/tree.ts'
+import { validatorFor } from '../contract/schema/validator.ts'
 
 export type SampleForm = 'request' | 'response'
 

@@ -1,7 +1,7 @@
 import { type JsonObject, setOwn } from '../contract/json.ts'
 import { jsonMedia } from '../contract/media-type.ts'
 import type { Contract, Example, Media, Operation, Parameter, ParameterLocation, Schema } from '../contract/model.ts'
-import { shapeOf } from '../contract/shape.ts'
+import { shapeOf } from '../contract/schema/shape.ts'
 import { fits } from './fit.ts'
 import { type SampleOptions, sampleValue } from './value.ts'
 

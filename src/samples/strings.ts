@@ -1,5 +1,5 @@
 import RandExp from 'randexp'
-import { compilePattern } from '../contract/schema-tree.ts'
+import { compilePattern } from '../contract/schema/tree.ts'
 import type { Conjunction } from './conjunction.ts'
 import type { Random } from './random.ts'
 import { textInFormat, textNamed } from './words.ts'

@@ -1,6 +1,6 @@
 import { asObject } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
-import { refName } from '../contract/schema-tree.ts'
+import { refName } from '../contract/schema/tree.ts'
 import type { Conjunction } from './conjunction.ts'
 
 /** Keywords that a value built member by member may still break. */
@@ -50,7 +50,7 @@ export function tagsOf(rules: Conjunction, given: unknown): Map<string, string> 
   return tags
 }
 
-/** How much of a value a branch accounts for, so that mending keeps as much of it as it can. */
+/** How much of a value a branch accounts for, so that repairing keeps as much of it as it can. */
 export function likeness(rules: Conjunction, value: unknown, memberRules: (name: string) => Conjunction): number {
   const type = Array.isArray(value) ? 'array' : value === null ? 'null' : typeof value
   if (!rules.types.some((each) => each.replace('integer', 'number') === type)) return -1

@@ -1,5 +1,5 @@
 import type { Schema } from '../contract/model.ts'
-import type { Schemas } from '../contract/schema-tree.ts'
+import type { Schemas } from '../contract/schema/tree.ts'
 import { Builder } from './builder.ts'
 import { fits, type SampleForm } from './fit.ts'
 import { Random, type Seed } from './random.ts'

@@ -3,10 +3,10 @@ import type { Operation } from '../contract/model.ts'
 import { type Pairs, readPairs } from '../media/pairs.ts'
 import type { Principal } from './handler.ts'
 import type { Visit } from './html/visit.ts'
-import type { Tally } from './metrics.ts'
-import { linkPrefix } from './proxy.ts'
-import { requestId } from './request-id.ts'
+import { linkPrefix } from './http/proxy.ts'
+import { requestId } from './http/request-id.ts'
 import type { Runtime } from './runtime.ts'
+import type { Tally } from './stores/metrics.ts'
 
 /** By name in lower case. */
 export type ResponseHeaders = Record<string, string | string[]>

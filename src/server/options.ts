@@ -1,6 +1,6 @@
 import type { Logger, Principal } from './handler.ts'
-import type { IdempotencyStore } from './idempotency-store.ts'
 import type { Problem } from './problem.ts'
+import type { IdempotencyStore } from './stores/idempotency-store.ts'
 
 /** The code behind one contract. Its members are loose here; the generated types check them. */
 export interface Implementation {

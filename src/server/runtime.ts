@@ -1,9 +1,9 @@
-import { Counters } from './counters.ts'
-import { Deadlines, type Place } from './deadlines.ts'
 import type { Exchange } from './exchange.ts'
-import { Locks } from './locks.ts'
-import { Metrics } from './metrics.ts'
+import { Deadlines, type Place } from './http/deadlines.ts'
 import type { Settings } from './settings.ts'
+import { Counters } from './stores/counters.ts'
+import { Locks } from './stores/locks.ts'
+import { Metrics } from './stores/metrics.ts'
 
 /** What all requests to one server share. */
 export class Runtime {

@@ -2,8 +2,8 @@ import { createRequire } from 'node:module'
 import proxyAddr from 'proxy-addr'
 import { SetupError } from '../contract/findings.ts'
 import type { Logger } from './handler.ts'
-import { type IdempotencyStore, memoryIdempotencyStore } from './idempotency-store.ts'
 import type { Limits, ServerOptions } from './options.ts'
+import { type IdempotencyStore, memoryIdempotencyStore } from './stores/idempotency-store.ts'
 
 /** The options with the environment and the defaults filled in, and checked. */
 export interface Settings extends Pick<ServerOptions, 'translateError' | 'ready' | 'close' | 'redisUrl'> {

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { shapeOf } from '../../src/contract/shape.ts'
+import { shapeOf } from '../../src/contract/schema/shape.ts'
 import { CsvTable } from '../../src/media/csv.ts'
 import { writeEvent } from '../../src/media/events.ts'
 import { ExactNumber, readJson, writeJson } from '../../src/media/json.ts'

@@ -1,6 +1,6 @@
 import { createServer } from 'node:http'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { validatorFor } from '../../src/contract/validator.ts'
+import { validatorFor } from '../../src/contract/schema/validator.ts'
 import { json, ok, ref } from '../support/api.ts'
 import { integer, mockOf, object, text } from '../support/mock.ts'
 

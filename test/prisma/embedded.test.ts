@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { lockFolder } from '../../src/prisma/folder-lock.ts'
-import { memoryIdempotencyStore } from '../../src/server/idempotency-store.ts'
+import { memoryIdempotencyStore } from '../../src/server/stores/idempotency-store.ts'
 import { openProjectDatabase, preparedDataDir } from '../support/database.ts'
 import { folderWith } from '../support/files.ts'
 import { databaseSuite } from './database-suite.ts'

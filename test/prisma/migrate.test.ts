@@ -48,7 +48,7 @@ test('migrations apply once, in order, and are recorded as Prisma records them',
   })
 })
 
-test('one that fails names its line, leaves nothing, and can be mended', async () => {
+test('one that fails names its line, leaves nothing, and can be repaired', async () => {
   await expect(migrate({ first: `${table('a')}CREATE TABEL b` })).rejects.toThrow(
     /first failed at line 2: .*None of it/,
   )

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { loadContract } from '../../src/contract/load.ts'
-import { validatorFor } from '../../src/contract/validator.ts'
+import { validatorFor } from '../../src/contract/schema/validator.ts'
 import { sampleValue } from '../../src/samples/value.ts'
 import { contractFile } from '../support/files.ts'
 
@@ -109,7 +109,7 @@ test('schemas that all refer to each other give a small value', async () => {
   expect(JSON.stringify(sample()).length).toBeLessThan(10_000)
 })
 
-test('mending keeps what fits, replaces what does not and adds what is required', async () => {
+test('repairing keeps what fits, replaces what does not and adds what is required', async () => {
   const sample = await sampler(
     object({ id: { type: 'integer' }, tags: { type: 'array', items: string }, note: string }, ['id']),
   )

@@ -2,7 +2,7 @@ import { basename, join } from 'node:path'
 import { Validator } from '@seriousme/openapi-schema-validator'
 import { ContractError } from '../../src/contract/findings.ts'
 import { loadContract } from '../../src/contract/load.ts'
-import { validatorFor } from '../../src/contract/validator.ts'
+import { validatorFor } from '../../src/contract/schema/validator.ts'
 import { contractFile, folderWith } from './files.ts'
 
 /** Loads YAML, RAML or an object, with other files beside it. */

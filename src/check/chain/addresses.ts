@@ -1,7 +1,7 @@
-import { plainName } from '../../contract/collections.ts'
 import { asObject, isObject, valueAt } from '../../contract/json.ts'
 import type { Expression, Link, Operation } from '../../contract/model.ts'
 import { templateNames } from '../../contract/path-template.ts'
+import { plainName } from '../../contract/resources/collections.ts'
 import type { SampleRequest } from '../../samples/request.ts'
 import type { Exchange } from '../exchange.ts'
 import type { Kind } from './layout.ts'

@@ -1,11 +1,11 @@
 import pluralize from 'pluralize'
-import { type Collection, collectionOf, plainName } from '../../contract/collections.ts'
 import type { Contract, Link, Operation, Parameter } from '../../contract/model.ts'
+import { resultSchema, siblingOf, successResponses } from '../../contract/operations.ts'
 import { templateKey, templateNames } from '../../contract/path-template.ts'
-import { resultSchema, siblingOf, successResponses } from '../../contract/resources.ts'
-import { type Shape, shapeOf } from '../../contract/shape.ts'
+import { type Collection, collectionOf, plainName } from '../../contract/resources/collections.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { singleReader } from '../../media/read-parameter.ts'
-import { Router } from '../../server/router.ts'
+import { Router } from '../../server/routing/router.ts'
 import type { Settings } from '../settings.ts'
 
 /** The resources that one path template names, such as `/orders/{id}`. */

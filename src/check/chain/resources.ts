@@ -1,6 +1,6 @@
 import { asList, asObject } from '../../contract/json.ts'
 import type { Operation } from '../../contract/model.ts'
-import { responseFor } from '../../contract/resources.ts'
+import { responseFor } from '../../contract/operations.ts'
 import { itemsOf } from '../../media/representation.ts'
 import type { SampleRequest } from '../../samples/request.ts'
 import { type Exchange, isCanned, succeeded } from '../exchange.ts'

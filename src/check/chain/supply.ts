@@ -1,20 +1,20 @@
 import { asObject } from '../../contract/json.ts'
 import type { Media, Operation } from '../../contract/model.ts'
-import { siblingOf } from '../../contract/resources.ts'
-import { shapeOf } from '../../contract/shape.ts'
+import { siblingOf } from '../../contract/operations.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
 import { Random } from '../../samples/random.ts'
 import { type SampleRequest, sampleParameter } from '../../samples/request.ts'
 import { type Call, type Exchange, isCanned, isMissing, isSafe, succeeded } from '../exchange.ts'
 import { compose } from '../requests/compose.ts'
+import { withFitting } from '../requests/fields.ts'
 import { freshValues } from '../requests/fresh.ts'
-import { withFitting } from '../requests/spots.ts'
 import { type Style, stylesFor } from '../requests/styles.ts'
 import type { Run } from '../run.ts'
 import { addressIn, addressOf, requestTo, unwrapped } from './addresses.ts'
 import { givenAddress, givenFor, givenOf } from './chosen.ts'
-import { donorFor } from './donors.ts'
 import { type Kind, pathParameters } from './layout.ts'
 import type { Resource } from './resources.ts'
+import { sourceOperationFor } from './value-sources.ts'
 
 /** The subject of an operation that has no path parameters. */
 export const ROOT: Resource = { address: [], origin: 'given' }
@@ -35,9 +35,9 @@ export function requestFor(
 ): Promise<SampleRequest | undefined> {
   return compose(run, operation, subject, style as Style, {
     refer: (kind) => anyOf(run, kind),
-    async donate(fields) {
-      const donor = donorFor(run, operation, fields)
-      return donor && (await once(run, donor, () => attempt(run, donor, ROOT)))?.request?.body?.value
+    async borrow(fields) {
+      const source = sourceOperationFor(run, operation, fields)
+      return source && (await once(run, source, () => attempt(run, source, ROOT)))?.request?.body?.value
     },
     tag: async () => (await read(run, siblingOf(run.contract, operation, 'GET'), subject))?.headers.etag,
   })
@@ -149,8 +149,8 @@ export async function guess(run: Run, operation: Operation, unused = false): Pro
   // As in `PUT /teams/{id}/members/{userId}`.
   const other = layout.referredBy(last.name)
   const referred = other && other !== kind && !isSafe(operation.method) ? await make(run, other) : undefined
-  const spot = { name: last.name, value: address.at(-1), shape: shapeOf(contract.schemas, last.schema) }
-  const values = referred ? referred.address.slice(-1) : freshValues(contract, spot, new Random(seed))
+  const target = { name: last.name, value: address.at(-1), shape: shapeOf(contract.schemas, last.schema) }
+  const values = referred ? referred.address.slice(-1) : freshValues(contract, target, new Random(seed))
   const fitted = withFitting(
     contract,
     operation,

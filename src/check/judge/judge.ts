@@ -1,4 +1,4 @@
-import { responseFor } from '../../contract/resources.ts'
+import { responseFor } from '../../contract/operations.ts'
 import { type Exchange, isSafe, nameOf, succeeded } from '../exchange.ts'
 import type { Run } from '../run.ts'
 import { judgeContent } from './content.ts'

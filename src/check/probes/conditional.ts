@@ -1,5 +1,5 @@
 import type { Operation } from '../../contract/model.ts'
-import { hasHeader, siblingOf } from '../../contract/resources.ts'
+import { hasHeader, siblingOf } from '../../contract/operations.ts'
 import { read } from '../chain/supply.ts'
 import { type Exchange, isCanned, isMissing, succeeded } from '../exchange.ts'
 import { INVENTED } from '../requests/styles.ts'

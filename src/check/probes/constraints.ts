@@ -32,10 +32,10 @@ export const constraints: Probe = async (run, operation) => {
     const text = edited && JSON.stringify(encodeRequest(contract, operation, edited.request))
     if (!trial || !edited || !text || sent.has(text)) continue
     sent.add(text)
-    const guessed = edit.spot.in === 'path' || (isSafe(operation.method) && edit.kind !== 'invalid')
+    const guessed = edit.target.in === 'path' || (isSafe(operation.method) && edit.kind !== 'invalid')
     const call = { what: edit.what, provokes: edit.kind !== 'edge', ...(guessed && { guessed }) }
     const exchange = await trial.send(call, edited.request)
-    const field = `${edit.spot.in} ${edit.spot.path[0]}`
+    const field = `${edit.target.in} ${edit.target.path[0]}`
     if (edit.kind === 'usual' && !wasAccepted(exchange)) touchy.add(field)
     if (edit.kind === 'invalid') {
       // In JSON Schema a format describes, and need not be enforced.

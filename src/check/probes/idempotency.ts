@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { asObject } from '../../contract/json.ts'
-import { hasHeader, siblingOf } from '../../contract/resources.ts'
+import { hasHeader, siblingOf } from '../../contract/operations.ts'
 import { unwrapped } from '../chain/addresses.ts'
 import { type Exchange, isCanned, isSafe, succeeded } from '../exchange.ts'
-import { isPlain } from '../requests/spots.ts'
+import { isPlain } from '../requests/fields.ts'
 import { readList } from './page-walk.ts'
 import { type Probe, trialOf } from './probe.ts'
 

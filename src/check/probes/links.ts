@@ -1,6 +1,6 @@
 import { HAL_TYPE } from '../../contract/media-type.ts'
 import type { Operation } from '../../contract/model.ts'
-import { responseFor } from '../../contract/resources.ts'
+import { responseFor } from '../../contract/operations.ts'
 import { addressOf, requestByLink } from '../chain/addresses.ts'
 import { pathOf } from '../chain/clean-up.ts'
 import { requestFor } from '../chain/supply.ts'

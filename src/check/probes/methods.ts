@@ -1,5 +1,5 @@
+import { siblingOf } from '../../contract/operations.ts'
 import { templateKey } from '../../contract/path-template.ts'
-import { siblingOf } from '../../contract/resources.ts'
 import { encodeRequest } from '../../samples/encode-request.ts'
 import { addressOf, requestTo } from '../chain/addresses.ts'
 import { guess, ROOT } from '../chain/supply.ts'

@@ -1,5 +1,5 @@
 import { covers } from '../../contract/media-type.ts'
-import { responseFor } from '../../contract/resources.ts'
+import { responseFor } from '../../contract/operations.ts'
 import { succeeded } from '../exchange.ts'
 import { type Style, stylesFor } from '../requests/styles.ts'
 import { mediaOf } from '../wire/body.ts'

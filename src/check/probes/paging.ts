@@ -1,6 +1,6 @@
 import { asObject, valueAt } from '../../contract/json.ts'
-import { siblingOf } from '../../contract/resources.ts'
-import { shapeOf } from '../../contract/shape.ts'
+import { siblingOf } from '../../contract/operations.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
 import type { SampleRequest } from '../../samples/request.ts'
 import { attempt } from '../chain/supply.ts'
 import { type Exchange, isCanned } from '../exchange.ts'

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto'
-import { pagingOf, plainName } from '../../contract/collections.ts'
 import { asObject, valueAt } from '../../contract/json.ts'
 import { jsonMedia } from '../../contract/media-type.ts'
 import type { Contract, Media, Operation, Parameter } from '../../contract/model.ts'
 import { templateNames } from '../../contract/path-template.ts'
-import { shapeOf } from '../../contract/shape.ts'
+import { pagingOf, plainName } from '../../contract/resources/collections.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
 import { CsvTable } from '../../media/csv.ts'
 import { Random } from '../../samples/random.ts'
 import { type SampleRequest, sampleRequest } from '../../samples/request.ts'
@@ -13,9 +13,9 @@ import type { Kind } from '../chain/layout.ts'
 import type { Resource } from '../chain/resources.ts'
 import { isSafe } from '../exchange.ts'
 import type { Run } from '../run.ts'
+import { faultsIn, fieldsOf, isPlain, type RequestField, withFitting, withValue } from './fields.ts'
 import { sampleFile } from './files.ts'
 import { freshValues, tendsToBeUnique } from './fresh.ts'
-import { faultsIn, isPlain, type Spot, spotsOf, withFitting, withValue } from './spots.ts'
 import type { Style } from './styles.ts'
 
 /** What a request needs from the server before it can be written. */
@@ -23,7 +23,7 @@ export interface Sources {
   /** A resource of this kind to refer to. */
   refer(kind: Kind): Promise<Resource | undefined>
   /** The body of a request that made a resource with these fields, as a sign-in needs that of a registration. */
-  donate(fields: string[]): Promise<unknown>
+  borrow(fields: string[]): Promise<unknown>
   /** The current ETag of what the request is for. */
   tag(): Promise<string | undefined>
 }
@@ -69,25 +69,27 @@ export async function compose(
   const misfits = (): boolean =>
     faultsIn(contract, operation, request).some(({ pointer }) => pointer.startsWith('/path/'))
   if (subject.kind?.twins && subject.origin !== 'given' && misfits()) return undefined
-  const leaves = spotsOf(contract, operation, request).filter((spot) => spot.in !== 'path' && isPlain(spot.value))
-  const donor = style.borrows ? await sources.donate(leaves.map(({ name }) => name)) : undefined
+  const leaves = fieldsOf(contract, operation, request).filter(
+    (target) => target.in !== 'path' && isPlain(target.value),
+  )
+  const source = style.borrows ? await sources.borrow(leaves.map(({ name }) => name)) : undefined
 
-  for (const spot of leaves) {
-    const put = (values: unknown[]): SampleRequest => withFitting(contract, operation, request, spot, values)
-    const own = ownKey(run, operation, spot, subject)
-    const kind = referredKind(run, operation, spot)
-    const lent = style.borrows ? (valueAt(donor, spot.path) ?? borrowed(run, spot, subject)) : undefined
-    if (spot.shape.binary && spot.in === 'body')
-      request = withValue(request, spot, fileFor(run, operation, request, spot, style, seed))
+  for (const target of leaves) {
+    const put = (values: unknown[]): SampleRequest => withFitting(contract, operation, request, target, values)
+    const own = ownKey(run, operation, target, subject)
+    const kind = referredKind(run, operation, target)
+    const lent = style.borrows ? (valueAt(source, target.path) ?? borrowed(run, target, subject)) : undefined
+    if (target.shape.binary && target.in === 'body')
+      request = withValue(request, target, fileFor(run, operation, request, target, style, seed))
     else if (own !== undefined) request = put(spellings(own))
     else if (kind) {
       const key = (await sources.refer(kind))?.address.at(-1)
       // An id from an example could be that of someone's record.
-      if (key === undefined && spot.name === 'id') return undefined
+      if (key === undefined && target.name === 'id') return undefined
       request = put(spellings(key))
     } else if (lent !== undefined) request = put([lent])
-    else if (spot.in === 'body' && (isNewId(operation, spot) || (style.fresh && tendsToBeUnique(spot)))) {
-      request = put(freshValues(contract, spot, random))
+    else if (target.in === 'body' && (isNewId(operation, target) || (style.fresh && tendsToBeUnique(target)))) {
+      request = put(freshValues(contract, target, random))
     }
   }
   const requires = (name: string): boolean => parameters.some((each) => each.in === 'header' && each.name === name)
@@ -103,30 +105,35 @@ function spellings(key: unknown): unknown[] {
 }
 
 /** A body that repeats a part of its address must repeat it truly. */
-function ownKey({ layout }: Run, operation: Operation, { in: location, path }: Spot, subject: Resource): unknown {
+function ownKey(
+  { layout }: Run,
+  operation: Operation,
+  { in: location, path }: RequestField,
+  subject: Resource,
+): unknown {
   if (location !== 'body' || path.length !== 1) return undefined
   const name = plainName(path[0] as string)
   if (name === 'id') return layout.isOnItem(operation) ? subject.address.at(-1) : undefined
   return subject.address[templateNames(operation.path).map(plainName).indexOf(name)]
 }
 
-export function referredKind({ layout }: Run, operation: Operation, spot: Spot): Kind | undefined {
-  if (spot.in === 'header' || spot.in === 'cookie') return undefined
+export function referredKind({ layout }: Run, operation: Operation, target: RequestField): Kind | undefined {
+  if (target.in === 'header' || target.in === 'cookie') return undefined
   // As in `PUT /pets`, where the body or the query says which.
   const namesMember =
-    spot.name === 'id' && spot.path.length === 1 && operation.method !== 'POST' && !isSafe(operation.method)
+    target.name === 'id' && target.path.length === 1 && operation.method !== 'POST' && !isSafe(operation.method)
   if (namesMember) return layout.membersOf(operation)
-  const kind = layout.referredBy(spot.name)
-  const isOwnId = kind === layout.membersOf(operation) && plainName(spot.name) === `${kind?.noun}id`
+  const kind = layout.referredBy(target.name)
+  const isOwnId = kind === layout.membersOf(operation) && plainName(target.name) === `${kind?.noun}id`
   return isOwnId && operation.method === 'POST' ? undefined : kind
 }
 
-function isNewId({ method }: Operation, { path }: Spot): boolean {
+function isNewId({ method }: Operation, { path }: RequestField): boolean {
   return method === 'POST' && path.at(-1) === 'id' && path.length <= 2
 }
 
 /** The subject's member of the same name or, as a payment's `amount` is an order's `total`, of the same schema. */
-function borrowed({ layout }: Run, { name, shape }: Spot, { kind, data }: Resource): unknown {
+function borrowed({ layout }: Run, { name, shape }: RequestField, { kind, data }: Resource): unknown {
   const members = asObject(unwrapped(data, kind?.noun))
   const known = kind?.read && layout.resultOf(kind.read)
   const alike = [...(known?.properties ?? [])].find(([, member]) => member.name && member.name === shape.name)
@@ -137,16 +144,16 @@ function fileFor(
   run: Run,
   operation: Operation,
   { body }: SampleRequest,
-  spot: Spot,
+  target: RequestField,
   style: Style,
   seed: string,
 ): string {
   const media = body?.media as Media
-  const named = spot.shape.get('contentMediaType')
-  const declared = media.kind === 'multipart' ? (media.encoding[spot.name]?.contentTypes ?? []) : [media.type]
-  if (media.kind === 'json' || media.kind === 'form') return String(spot.value)
+  const named = target.shape.get('contentMediaType')
+  const declared = media.kind === 'multipart' ? (media.encoding[target.name]?.contentTypes ?? []) : [media.type]
+  if (media.kind === 'json' || media.kind === 'form') return String(target.value)
   const csv = tableFor(run, operation, seed)
-  return run.files.mark(sampleFile(named ? [named] : declared, style.file, String(spot.value), csv))
+  return run.files.mark(sampleFile(named ? [named] : declared, style.file, String(target.value), csv))
 }
 
 /** For `/products/import`: one row, with what `POST /products` requires. */

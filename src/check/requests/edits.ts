@@ -1,6 +1,6 @@
 import { isObject } from '../../contract/json.ts'
 import type { Operation } from '../../contract/model.ts'
-import type { SchemaFault } from '../../contract/validator.ts'
+import type { SchemaFault } from '../../contract/schema/validator.ts'
 import { encodeRequest } from '../../samples/encode-request.ts'
 import { Random } from '../../samples/random.ts'
 import type { SampleRequest } from '../../samples/request.ts'
@@ -8,12 +8,21 @@ import { isSafe } from '../exchange.ts'
 import type { Run } from '../run.ts'
 import { isSecretName } from '../wire/credentials.ts'
 import { isFree, referredKind } from './compose.ts'
+import {
+  faultsIn,
+  fieldsOf,
+  isPlain,
+  nameOfPlace,
+  type Place,
+  type RequestField,
+  valueIn,
+  withValue,
+} from './fields.ts'
 import { type Variation, variationsOf } from './limits.ts'
-import { faultsIn, isPlain, nameOfPlace, type Place, type Spot, spotsOf, valueIn, withValue } from './spots.ts'
 
 /** One change to a valid request. */
 export interface Edit extends Variation {
-  spot: Spot
+  target: RequestField
 }
 
 export interface Edited {
@@ -29,45 +38,52 @@ const LONGEST_BODY = 90_000
 
 /** The changes to try, from a request that has every parameter and member. The invalid ones come first. */
 export function editsFor(run: Run, operation: Operation, full: SampleRequest): Edit[] {
-  const spots = spotsOf(run.contract, operation, full)
-  const edits = spots
+  const targets = fieldsOf(run.contract, operation, full)
+  const edits = targets
     .filter(({ path }) => path.every((part) => !/^[1-9]\d*$/.test(part)))
-    .flatMap((spot) => editsAt(run, operation, full, spots, spot).map((variation) => ({ ...variation, spot })))
+    .flatMap((target) => editsAt(run, operation, full, targets, target).map((variation) => ({ ...variation, target })))
   const random = new Random(`${run.settings.seed} ${operation.id} edits`)
   while (edits.length > MOST_EDITS) edits.splice(random.integer(0, edits.length - 1), 1)
   return edits
-    .map((edit) => ({ ...edit, what: `a request with ${nameOfPlace(edit.spot)} ${edit.what}` }))
+    .map((edit) => ({ ...edit, what: `a request with ${nameOfPlace(edit.target)} ${edit.what}` }))
     .sort((a, b) => Number(b.kind === 'invalid') - Number(a.kind === 'invalid'))
 }
 
-function editsAt(run: Run, operation: Operation, full: SampleRequest, spots: Spot[], spot: Spot): Variation[] {
-  const { shape, value, path } = spot
+function editsAt(
+  run: Run,
+  operation: Operation,
+  full: SampleRequest,
+  targets: RequestField[],
+  target: RequestField,
+): Variation[] {
+  const { shape, value, path } = target
   // A lenient server would take `/users/1.5` for user 1.
-  if (spot.in === 'path' && !isSafe(operation.method)) return []
+  if (target.in === 'path' && !isSafe(operation.method)) return []
   const name = path[0] as string
   const missing: Variation = { kind: 'invalid', what: 'left out', values: [undefined] }
-  if (spot.in !== 'body' && !isFree(run, operation, { name, in: spot.in })) {
+  if (target.in !== 'body' && !isFree(run, operation, { name, in: target.in })) {
     return /^(if-match|idempotency-key)$/.test(name) ? [missing] : []
   }
-  const variations = spot.in === 'path' || path.at(-1) === '0' ? [] : [missing]
+  const variations = target.in === 'path' || path.at(-1) === '0' ? [] : [missing]
   if (shape.binary) return variations
   const isGiven = run.given
     .of(operation)
-    .some((given) => given.in === spot.in && given.path.every((part, index) => part === path[index]))
+    .some((given) => given.in === target.in && given.path.every((part, index) => part === path[index]))
   // A piece of a secret could not be masked.
-  if (isGiven && isSecretName(spot.name)) return variations
-  if (spot.in !== 'path' && path.length === 1) variations.push({ kind: 'usual', what: 'given', values: [value] })
-  const longest = spot.in === 'body' ? LONGEST_BODY : LONGEST_PARAMETER
+  if (isGiven && isSecretName(target.name)) return variations
+  if (target.in !== 'path' && path.length === 1) variations.push({ kind: 'usual', what: 'given', values: [value] })
+  const longest = target.in === 'body' ? LONGEST_BODY : LONGEST_PARAMETER
   variations.push(...variationsOf(run.contract.schemas, value, shape, longest))
-  if (isJson(operation, full, spot) && path.length > 0) {
-    const outer = spots.find((each) => each.in === spot.in && each.path.join() === path.slice(0, -1).join())
+  if (isJson(operation, full, target) && path.length > 0) {
+    const outer = targets.find((each) => each.in === target.in && each.path.join() === path.slice(0, -1).join())
     // Many servers take null for "left out", which is only wrong where that would be.
-    const needed = outer?.shape.required.has(spot.name) && shape.default === undefined
+    const needed = outer?.shape.required.has(target.name) && shape.default === undefined
     if (shape.types.has('null') || needed)
       variations.push({ kind: needed && !shape.types.has('null') ? 'invalid' : 'odd', what: 'null', values: [null] })
   }
   // Another id is someone else's record, or nobody's.
-  const isKey = spot.in === 'path' || (isPlain(value) && (spot.name === 'id' || !!referredKind(run, operation, spot)))
+  const isKey =
+    target.in === 'path' || (isPlain(value) && (target.name === 'id' || !!referredKind(run, operation, target)))
   if (!isKey && !isGiven) return variations
   if (!isSafe(operation.method)) return variations.filter(({ kind }) => kind === 'invalid' || kind === 'usual')
   return variations.map((each) => (each.kind === 'edge' ? { ...each, kind: 'odd' } : each))
@@ -90,8 +106,8 @@ export function applyEdit(
   edit: Edit,
 ): Edited | undefined {
   const { contract } = run
-  const { spot, kind } = edit
-  const outer = spot.path.map((_, length) => ({ in: spot.in, path: spot.path.slice(0, length + 1) }))
+  const { target, kind } = edit
+  const outer = target.path.map((_, length) => ({ in: target.in, path: target.path.slice(0, length + 1) }))
   const lacking = outer.find((place) => valueIn(base, place) === undefined)
   const start = lacking ? withValue(base, lacking, valueIn(full, lacking)) : base
   if ((kind === 'usual' && !lacking) || faultsIn(contract, operation, start).length > 0) return undefined
@@ -99,33 +115,34 @@ export function applyEdit(
     // Members that the base has made fresh stay so.
     .map((value) =>
       isObject(value) && 'unknownMember' in value
-        ? { ...(valueIn(start, spot) as object), unknownMember: 'text' }
+        ? { ...(valueIn(start, target) as object), unknownMember: 'text' }
         : value,
     )
-    .filter((value) => isJson(operation, start, spot) || survivesAsText(operation, start, spot, value))
-    .map((value) => withValue(start, spot, value))
+    .filter((value) => isJson(operation, start, target) || survivesAsText(operation, start, target, value))
+    .map((value) => withValue(start, target, value))
     .map((request) => ({ request, faults: faultsIn(contract, operation, request) }))
     .filter(({ faults }) => faults.length > 0 === (kind === 'invalid'))
   return results
     .sort((a, b) => a.faults.length - b.faults.length)
-    .find(({ request }) => isSendable(run, operation, request, spot))
+    .find(({ request }) => isSendable(run, operation, request, target))
 }
 
 /** In a URL, a header or a form everything is text, and what is empty is as good as absent. */
-function survivesAsText(operation: Operation, request: SampleRequest, spot: Spot, value: unknown): boolean {
-  const isRoot = spot.path.length === (spot.in === 'body' ? 0 : 1)
+function survivesAsText(operation: Operation, request: SampleRequest, target: RequestField, value: unknown): boolean {
+  const isRoot = target.path.length === (target.in === 'body' ? 0 : 1)
   if (value === undefined) {
-    const outer = valueIn(request, { in: spot.in, path: spot.path.slice(0, -1) })
-    const isNeeded = spot.in === 'body' && spot.path.length === 1 && !!operation.body?.required
+    const outer = valueIn(request, { in: target.in, path: target.path.slice(0, -1) })
+    const isNeeded = target.in === 'body' && target.path.length === 1 && !!operation.body?.required
     return isRoot || isNeeded || Object.keys(outer ?? {}).length > 1
   }
-  if (spot.in === 'body' && !['form', 'multipart'].includes(request.body?.media.kind ?? '')) return false
-  if (isObject(value)) return spot.in === 'body' ? isRoot && Object.keys(value).length > 0 : !('unknownMember' in value)
+  if (target.in === 'body' && !['form', 'multipart'].includes(request.body?.media.kind ?? '')) return false
+  if (isObject(value))
+    return target.in === 'body' ? isRoot && Object.keys(value).length > 0 : !('unknownMember' in value)
   if (Array.isArray(value)) return value.length > 0
-  if (!isPlain(spot.value)) return false
-  if (typeof value !== 'string') return !spot.shape.types.has('string')
-  if (spot.in === 'query' || spot.in === 'body') return value.trim() !== ''
-  return spot.in === 'path'
+  if (!isPlain(target.value)) return false
+  if (typeof value !== 'string') return !target.shape.types.has('string')
+  if (target.in === 'query' || target.in === 'body') return value.trim() !== ''
+  return target.in === 'path'
     ? /^[\w!(~ -][\w!(~ .@-]*$/.test(value) && value.trim() !== ''
     : /^[!-~]([ -~]*[!-~])?$/.test(value)
 }
@@ -134,10 +151,10 @@ function isSendable(
   { contract, layout, settings }: Run,
   operation: Operation,
   request: SampleRequest,
-  spot: Spot,
+  target: RequestField,
 ): boolean {
   const { url, body = '' } = encodeRequest(contract, operation, request)
   if (url.length > LONGEST_PARAMETER + 1000 || body.length > LONGEST_BODY + 5000) return false
-  if (spot.in !== 'path') return true
+  if (target.in !== 'path') return true
   return layout.routesAt(new URL(settings.origin + settings.basePath + url)).get(operation.method) === operation
 }

@@ -1,9 +1,9 @@
-import { plainName } from '../../contract/collections.ts'
 import type { Contract, Schema } from '../../contract/model.ts'
-import type { Shape } from '../../contract/shape.ts'
+import { plainName } from '../../contract/resources/collections.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import type { Random } from '../../samples/random.ts'
 import { sampleValue } from '../../samples/value.ts'
-import type { Spot } from './spots.ts'
+import type { RequestField } from './fields.ts'
 
 /** The fields that servers tend to keep unique. */
 const UNIQUE = /(name|title|label|email|login|handle|slug|sku|code|key|ref|reference|number|isbn|url|phone|id)$/
@@ -11,7 +11,7 @@ const UNIQUE = /(name|title|label|email|login|handle|slug|sku|code|key|ref|refer
 const KNOWN = /(country|currency|language|locale|postal|post|zip|region|state|status|zone|type)(code|name|id)$/
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz'
 
-export function tendsToBeUnique({ name, value, shape }: Spot): boolean {
+export function tendsToBeUnique({ name, value, shape }: RequestField): boolean {
   const plain = plainName(name)
   return typeof value === 'string' && !shape.get('enum') && UNIQUE.test(plain) && !KNOWN.test(plain)
 }
@@ -19,7 +19,7 @@ export function tendsToBeUnique({ name, value, shape }: Spot): boolean {
 /** Values like this one that nothing on the server is likely to have, the likest first. Not all need be valid. */
 export function freshValues(
   { schemas }: Contract,
-  { name, value, shape }: Pick<Spot, 'name' | 'value' | 'shape'>,
+  { name, value, shape }: Pick<RequestField, 'name' | 'value' | 'shape'>,
   random: Random,
 ): unknown[] {
   const token = random.text(LETTERS, 6)

@@ -1,12 +1,12 @@
 import { SetupError, suggest } from '../../contract/findings.ts'
 import { isObject } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
-import { type Shape, shapeOf } from '../../contract/shape.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { coerce } from '../../media/coerce.ts'
 import { Malformed } from '../../media/malformed.ts'
 import { isSecretName } from '../wire/credentials.ts'
+import type { Place } from './fields.ts'
 import type { Files } from './files.ts'
-import type { Place } from './spots.ts'
 
 export interface GivenValue extends Place {
   value: unknown

@@ -1,6 +1,6 @@
 import { isObject } from '../../contract/json.ts'
-import type { Schemas } from '../../contract/schema-tree.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
+import type { Schemas } from '../../contract/schema/tree.ts'
 import { sampleValue } from '../../samples/value.ts'
 
 /** Another value for one place. The validator has the last word on which of `values` is what it claims to be. */

@@ -1,5 +1,5 @@
 import type { Contract, Operation } from '../../contract/model.ts'
-import { shapeOf } from '../../contract/shape.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
 
 /** One way to make a valid request. A server has rules that no schema states, so several are tried. */
 export interface Style {

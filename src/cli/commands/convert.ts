@@ -1,5 +1,5 @@
 import { Command } from 'commander'
-import { writeContract } from '../../contract/write.ts'
+import { writeContract } from '../../contract/publish/write.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { print } from '../standard-output.ts'
 

@@ -1,6 +1,6 @@
 import { Command } from 'commander'
-import { diagramOf } from '../../browse/diagram.ts'
 import { SetupError, suggest } from '../../contract/findings.ts'
+import { diagramOf } from '../../generate/diagram.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { collect } from '../flags.ts'
 import { print } from '../standard-output.ts'

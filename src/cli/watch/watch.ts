@@ -1,7 +1,7 @@
 import { basename, dirname, extname } from 'node:path'
 import { watch } from 'chokidar'
 import { ContractError, SetupError } from '../../contract/findings.ts'
-import { listen } from '../../server/listen.ts'
+import { listen } from '../../server/http/listen.ts'
 import { announce, closeOnSignal, type ListenFlags, type Version } from '../serving.ts'
 
 /** Has a change to any of these files cause a reload. */

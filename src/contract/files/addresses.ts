@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { type Place, suggest } from '../findings.ts'
-import { isRemote, Unreadable } from './shelf.ts'
+import { isRemote, Unreadable } from './file-loader.ts'
 import type { Source } from './source.ts'
 import type { Sources } from './sources.ts'
 
@@ -31,12 +31,12 @@ export function percentDecoded(text: string): string {
   }
 }
 
-function remoteFile(address: string, base: string, place: Place, { report, shelf }: Sources): string | undefined {
+function remoteFile(address: string, base: string, place: Place, { report, loader }: Sources): string | undefined {
   const from = isRemote(base) ? base : address.startsWith('//') ? 'https://localhost' : undefined
   const url = URL.canParse(address, from) ? new URL(address, from).href : ''
   const save = 'Save that file beside the contract and refer to it by a relative path'
   if (!isRemote(url)) report.error('remote-ref', place, `"${address}" is not an address that can be read.`, `${save}.`)
-  else if (shelf.allowsRemote) return url
+  else if (loader.allowsRemote) return url
   else {
     const message = `The reference "${address}" is not a local file.`
     report.error('remote-ref', place, message, `${save}, or fetch it with --allow-remote-refs.`)

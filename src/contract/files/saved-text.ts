@@ -25,7 +25,7 @@ export function readSavedText(bytes: Uint8Array): SavedText {
   return { text, doubt: { offset: text.search(/[\u0080-\uffff]/), message } }
 }
 
-/** Mends line ends, DOS's end-of-file mark, and the no-break spaces that YAML has when it is copied from a page. */
+/** Repairs line ends, DOS's end-of-file mark, and the no-break spaces that YAML has when it is copied from a page. */
 function withPlainSpacing(text: string): string {
   const lines = text.includes('\r') ? text.replace(/\r{1,2}\n|\r/g, '\n') : text
   const whole = lines.endsWith('\x1a') ? lines.slice(0, -1) : lines

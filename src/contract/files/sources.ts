@@ -1,6 +1,6 @@
 import { ContractError, type Finding, type Locator, type Place, type Position, Report } from '../findings.ts'
 import { count, LIMITS } from '../limits.ts'
-import { isRemote, type Shelf } from './shelf.ts'
+import { type FileLoader, isRemote } from './file-loader.ts'
 import { Source } from './source.ts'
 
 type Path = (string | number)[]
@@ -9,7 +9,7 @@ type Path = (string | number)[]
 export class Sources implements Locator {
   readonly entry: Source
   readonly report = new Report(this)
-  readonly shelf: Shelf
+  readonly loader: FileLoader
   readonly #opened = new Set<Source>()
   readonly #unindexed = new Set<Source>()
   readonly #parents = new Map<object, Place | Source>()
@@ -18,8 +18,8 @@ export class Sources implements Locator {
   readonly #hosts = new Map<Source, Place>()
   #objects = 0
 
-  constructor(entry: string, shelf: Shelf) {
-    this.shelf = shelf
+  constructor(entry: string, loader: FileLoader) {
+    this.loader = loader
     this.entry = this.open(entry)
   }
 
@@ -37,9 +37,9 @@ export class Sources implements Locator {
     return [...own.flatMap(({ warnings }) => warnings), ...this.report.findings]
   }
 
-  /** Throws as `Shelf.get` does. */
+  /** Throws as `FileLoader.get` does. */
   open(address: string): Source {
-    return this.#add(this.shelf.get(address))
+    return this.#add(this.loader.get(address))
   }
 
   /** Parses JSON that stands as text at `host`. Its references are relative to `file`. */

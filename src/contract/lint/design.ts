@@ -1,12 +1,12 @@
-import { collectionOf, pagingOf, plainName, SIZE } from '../collections.ts'
 import { suggest } from '../findings.ts'
 import { asObject, type JsonObject } from '../json.ts'
 import type { Contract, Operation } from '../model.ts'
+import { resultSchema, successResponses } from '../operations.ts'
 import { templateKey } from '../path-template.ts'
-import { operationNodes } from '../read-operations.ts'
-import type { Reading } from '../reading.ts'
-import { resultSchema, successResponses } from '../resources.ts'
-import { shapeOf } from '../shape.ts'
+import { operationNodes } from '../read/operations.ts'
+import type { Reading } from '../read/reading.ts'
+import { collectionOf, pagingOf, plainName, SIZE } from '../resources/collections.ts'
+import { shapeOf } from '../schema/shape.ts'
 
 /** Only verbs that say what a method says. An action such as `/orders/{id}/cancel` has no method of its own. */
 const VERBS =

@@ -1,4 +1,4 @@
-import { GRAMMAR, type Kind, type Slot } from '../grammar.ts'
+import { GRAMMAR, type Kind, type Slot } from '../document/grammar.ts'
 import { isObject, type JsonObject } from '../json.ts'
 
 export interface Found {

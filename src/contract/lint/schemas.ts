@@ -1,8 +1,8 @@
 import { suggest } from '../findings.ts'
 import { asList, asObject, type JsonObject } from '../json.ts'
 import type { Contract } from '../model.ts'
-import type { Reading } from '../reading.ts'
-import { refName } from '../schema-tree.ts'
+import type { Reading } from '../read/reading.ts'
+import { refName } from '../schema/tree.ts'
 import { nodesOf } from './nodes.ts'
 
 const BOUNDS = [

@@ -1,4 +1,4 @@
-import { ramlHeader } from '../dialect.ts'
+import { ramlHeader } from '../document/dialect.ts'
 import type { Sources } from '../files/sources.ts'
 import { compact, type JsonObject, unlessEmpty } from '../json.ts'
 import { readFiles } from './files.ts'

@@ -1,5 +1,5 @@
 import { pathToFileURL } from 'node:url'
-import { isRemote } from '../files/shelf.ts'
+import { isRemote } from '../files/file-loader.ts'
 import { asObject, type JsonObject } from '../json.ts'
 import { itemsOf, member, type Node, type Raml, toJson } from './node.ts'
 

@@ -1,5 +1,5 @@
 import { compact, type JsonObject, unlessEmpty } from '../json.ts'
-import { TYPES } from '../mend/schema-values.ts'
+import { TYPES } from '../repair/schema-values.ts'
 import { lineageOf } from './lineage.ts'
 import {
   checkKeys,

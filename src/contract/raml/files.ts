@@ -1,4 +1,4 @@
-import { ramlHeader } from '../dialect.ts'
+import { ramlHeader } from '../document/dialect.ts'
 import { openAddress } from '../files/addresses.ts'
 import type { Source } from '../files/source.ts'
 import type { Sources } from '../files/sources.ts'

@@ -1,6 +1,6 @@
+import { unusedName } from '../document/operation-id.ts'
 import { suggest } from '../findings.ts'
 import { compact, type JsonObject, setOwn } from '../json.ts'
-import { unusedName } from '../operation-id.ts'
 import { propertiesIn } from './lineage.ts'
 import { entriesOf, isEmpty, itemsOf, member, membersOf, type Node, type Raml, textOf } from './node.ts'
 import type { Declaration, Scope } from './scope.ts'

@@ -1,6 +1,6 @@
+import { unusedName } from '../document/operation-id.ts'
 import type { JsonObject } from '../json.ts'
-import { unusedName } from '../operation-id.ts'
-import { schemaRef } from '../schema-tree.ts'
+import { schemaRef } from '../schema/tree.ts'
 import { inherited, lineageOf } from './lineage.ts'
 import { member } from './node.ts'
 import type { Declaration, Scope, Section } from './scope.ts'

@@ -1,5 +1,5 @@
 import { asObject, compact, type JsonObject, setOwn, unlessEmpty } from '../json.ts'
-import { orNull } from '../mend/mending.ts'
+import { orNull } from '../repair/repairing.ts'
 import { externalSchema } from './external-schemas.ts'
 import { BUILT_IN, examplesOf, impliedType, keywordsOf } from './facets.ts'
 import {

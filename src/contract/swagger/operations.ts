@@ -1,10 +1,10 @@
-import { dereference, UNRESOLVED } from '../dereference.ts'
+import { dereference, UNRESOLVED } from '../document/dereference.ts'
+import { unusedName } from '../document/operation-id.ts'
 import type { Sources } from '../files/sources.ts'
 import { asList, asObject, compact, isObject, type JsonObject, mapValues, setOwn, unlessEmpty } from '../json.ts'
 import { essenceOf, FORM_TYPE, JSON_TYPE, kindOf } from '../media-type.ts'
-import { takeValueKeywords } from '../mend/mending.ts'
-import { mendSchema } from '../mend/schema.ts'
-import { unusedName } from '../operation-id.ts'
+import { takeValueKeywords } from '../repair/repairing.ts'
+import { repairSchema } from '../repair/schema.ts'
 
 const MULTIPART = 'multipart/form-data'
 
@@ -136,7 +136,7 @@ export class Upgrader {
   #value(source: JsonObject): JsonObject {
     const { collectionFormat = 'csv', 'x-example': example, ...node } = source
     const schema = this.#sources.derive(takeValueKeywords(node), source)
-    mendSchema(schema, 'swagger', this.#sources)
+    repairSchema(schema, 'swagger', this.#sources)
     node.schema ??= schema
     if (example !== undefined) node.example = example
     if (node.in !== 'query') delete node.allowEmptyValue

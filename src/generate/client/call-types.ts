@@ -1,6 +1,6 @@
 import { jsonMedia, MERGE_PATCH_TYPE } from '../../contract/media-type.ts'
 import type { Contract, Link, Media, Operation, Parameter, Schema } from '../../contract/model.ts'
-import { type Shape, shapeOf } from '../../contract/shape.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { atom, block, intersection, literal, member, NEVER, print, type Type, UNKNOWN, union } from '../code.ts'
 import type { NamedTypes } from '../named-types.ts'
 import { aboutParameter, eventSchema, GROUPS, itemsOf, type Outcome, outcomesOf } from '../operation-parts.ts'

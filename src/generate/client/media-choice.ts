@@ -1,8 +1,8 @@
 // Which of an operation's media types the client uses. Its types and its behaviour both follow from here.
 import { MERGE_PATCH_TYPE } from '../../contract/media-type.ts'
 import type { Contract, Media, Operation, Response } from '../../contract/model.ts'
-import { successResponses } from '../../contract/resources.ts'
-import { shapeOf } from '../../contract/shape.ts'
+import { successResponses } from '../../contract/operations.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
 import { isData } from '../operation-parts.ts'
 
 export type BodyKind = 'json' | 'form' | 'multipart' | 'raw'

@@ -1,5 +1,5 @@
 import type { Contract, Operation } from '../../contract/model.ts'
-import { successResponses } from '../../contract/resources.ts'
+import { successResponses } from '../../contract/operations.ts'
 import { camelCase, identifier, key, lineComment, quoted } from '../code.ts'
 import { GROUPS } from '../operation-parts.ts'
 

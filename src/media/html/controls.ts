@@ -1,5 +1,5 @@
 import { asList, joinPointer } from '../../contract/json.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { inputType } from '../hal-forms.ts'
 import { type Draft, isBlank, memberDraft } from './drafts.ts'
 import { choicesOf, type Field, memberName } from './fields.ts'

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { asList, asObject, type JsonObject, joinPointer, setOwn, valueAt } from '../../contract/json.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { coerce } from '../coerce.ts'
 import { readJson } from '../json.ts'
 import { Malformed } from '../malformed.ts'

@@ -1,6 +1,6 @@
-import { pagingOf } from '../../contract/collections.ts'
 import type { Contract, Media, Operation, Parameter } from '../../contract/model.ts'
-import { type Shape, shapeOf } from '../../contract/shape.ts'
+import { pagingOf } from '../../contract/resources/collections.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { formMedia } from '../hal-forms.ts'
 import { memberLabel } from './labels.ts'
 

@@ -1,5 +1,5 @@
 import type { Operation } from '../../contract/model.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { isAction, type ResolvedLink } from '../representation.ts'
 
 const INITIALISMS = /^(id|sku|url|uri|uuid|api|ip|isbn|csv|json|xml|html|http|vat|sha\d+)$/

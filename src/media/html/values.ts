@@ -1,5 +1,5 @@
 import { asObject, type JsonObject, valueAt } from '../../contract/json.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { isRecord } from '../json.ts'
 import { memberLabel } from './labels.ts'
 import { attributes, type Content, html } from './markup.ts'

@@ -1,6 +1,6 @@
-import { plainName } from '../../contract/collections.ts'
 import { asList, valueAt } from '../../contract/json.ts'
-import type { Shape } from '../../contract/shape.ts'
+import { plainName } from '../../contract/resources/collections.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import type { Kind, Shelf } from './model.ts'
 import { isScalar, plural, singular } from './names.ts'
 import { type Item, keyText, type Store } from './store.ts'

@@ -1,6 +1,6 @@
 import { isObject, mapValues } from '../../contract/json.ts'
 import type { Contract, JsonType, Media, Schema } from '../../contract/model.ts'
-import { shapeOf } from '../../contract/shape.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
 
 const DEEPEST = 4
 const inferred = new WeakMap<Media, Schema>()

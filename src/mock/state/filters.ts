@@ -1,6 +1,6 @@
-import { plainName } from '../../contract/collections.ts'
 import { isObject, type JsonObject, valueAt } from '../../contract/json.ts'
-import type { Shape } from '../../contract/shape.ts'
+import { plainName } from '../../contract/resources/collections.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { CREATED, isDate, isScalar, plural, singular, UPDATED } from './names.ts'
 
 /** Whether an item's data passes, given the value of a query parameter. */

@@ -1,4 +1,4 @@
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 
 /** Whether two shapes describe the same sort of item, one perhaps more fully. */
 export function isSame(a: Shape, b: Shape): boolean {

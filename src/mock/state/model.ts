@@ -1,5 +1,5 @@
 import type { Operation, Schema } from '../../contract/model.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 
 /** One sort of stored item. `/owners/{id}/pets` and `/pets` are two shelves of the same kind. */
 export interface Kind {

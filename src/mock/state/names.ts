@@ -1,6 +1,6 @@
 import pluralize from 'pluralize'
-import { plainName } from '../../contract/collections.ts'
-import type { Shape } from '../../contract/shape.ts'
+import { plainName } from '../../contract/resources/collections.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import type { Kind } from './model.ts'
 
 /** The member with one of these names, whatever its case and punctuation. Earlier names win. */

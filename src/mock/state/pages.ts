@@ -1,6 +1,6 @@
-import { type Paging, pagingOf, plainName, SIZE } from '../../contract/collections.ts'
 import type { JsonObject } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
+import { type Paging, pagingOf, plainName, SIZE } from '../../contract/resources/collections.ts'
 import { invalidRequest } from '../../server/problem.ts'
 import type { Item } from './store.ts'
 

@@ -1,6 +1,6 @@
 import type { Contract, Operation } from '../../contract/model.ts'
 import { templateKey } from '../../contract/path-template.ts'
-import { shapeOf } from '../../contract/shape.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
 import { answeredBy, listedIn, schemaOf } from './bodies.ts'
 import { keyOf, keyParameter, parentsOf } from './keys.ts'
 import { isAlike, isSame } from './likeness.ts'

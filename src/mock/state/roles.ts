@@ -1,5 +1,5 @@
 import type { Contract, Operation } from '../../contract/model.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { answeredBy, heldIn, JSON_PATCH_TYPE, listedIn, takenBy } from './bodies.ts'
 import { keyOf } from './keys.ts'
 import { isAlike, isSame } from './likeness.ts'

@@ -3,7 +3,7 @@ import { SetupError, suggest } from '../../contract/findings.ts'
 import { isObject, type JsonObject, valueAt } from '../../contract/json.ts'
 import type { Contract } from '../../contract/model.ts'
 import { splitTemplate } from '../../contract/path-template.ts'
-import { validatorFor } from '../../contract/validator.ts'
+import { validatorFor } from '../../contract/schema/validator.ts'
 import { escapeComponent } from '../../media/write-parameter.ts'
 import { isProblem } from '../../server/problem.ts'
 import { createItem } from './items.ts'
@@ -40,7 +40,7 @@ function pathOf({ shelf, scope }: Place): string {
 
 /**
  * Fills a store. What an item lacks is added as a create would add it. Anything that does not fit is refused with
- * `source` as the file's name or, where there is no source, mended or left out.
+ * `source` as the file's name or, where there is no source, repaired or left out.
  */
 export function restore(contract: Contract, shelves: readonly Shelf[], snapshot: Snapshot, source?: string): Store {
   const store = new Store(shelves)

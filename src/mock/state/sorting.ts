@@ -1,6 +1,6 @@
-import { plainName } from '../../contract/collections.ts'
 import { valueAt } from '../../contract/json.ts'
-import type { Shape } from '../../contract/shape.ts'
+import { plainName } from '../../contract/resources/collections.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { compare, fieldNamed } from './filters.ts'
 import type { Item } from './store.ts'
 

@@ -1,5 +1,5 @@
 import { type JsonObject, valueAt } from '../../contract/json.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { Problem } from '../../server/problem.ts'
 import type { Kind, Parent, Shelf } from './model.ts'
 

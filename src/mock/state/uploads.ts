@@ -1,7 +1,7 @@
 import { File } from 'node:buffer'
 import { asObject, type JsonObject } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
-import { type Shape, shapeOf } from '../../contract/shape.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { memberNamed } from './names.ts'
 
 const FACTS: [names: string[], fact: (file: File) => unknown][] = [

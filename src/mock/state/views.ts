@@ -1,6 +1,6 @@
 import { isObject, type JsonObject, valueAt } from '../../contract/json.ts'
 import type { Contract } from '../../contract/model.ts'
-import type { Shape } from '../../contract/shape.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { schemaOf } from './bodies.ts'
 import { embeddedIn } from './embedded.ts'
 import { completed } from './items.ts'

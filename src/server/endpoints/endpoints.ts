@@ -1,11 +1,11 @@
 import { JSON_TYPE } from '../../contract/media-type.ts'
-import { allowPreflight, isPreflight } from '../cors.ts'
 import type { Exchange } from '../exchange.ts'
+import { allowPreflight, isPreflight } from '../http/cors.ts'
+import { send, sendProblem, toProblem } from '../http/send.ts'
 import { Problem } from '../problem.ts'
-import type { Routes } from '../routes.ts'
+import type { Routes } from '../routing/routes.ts'
+import type { Versions } from '../routing/versions.ts'
 import type { Runtime } from '../runtime.ts'
-import { send, sendProblem, toProblem } from '../send.ts'
-import type { Versions } from '../versions.ts'
 
 type Endpoint = (exchange: Exchange) => void | Promise<void>
 

@@ -3,8 +3,8 @@ import express, { type Request, type Response } from 'express'
 import swaggerUi from 'swagger-ui-express'
 import type { Contract } from '../../contract/model.ts'
 import type { Exchange } from '../exchange.ts'
+import { send, sendProblem } from '../http/send.ts'
 import { Problem } from '../problem.ts'
-import { send, sendProblem } from '../send.ts'
 
 /** The page loads nothing from elsewhere. It may connect elsewhere, for an OAuth 2 provider's tokens. */
 const POLICY =

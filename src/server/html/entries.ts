@@ -4,8 +4,8 @@ import type { Entries } from '../../media/html/drafts.ts'
 import { Malformed } from '../../media/malformed.ts'
 import { readPairs, unescapeQuery } from '../../media/pairs.ts'
 import type { Exchange } from '../exchange.ts'
+import { hasBody } from '../http/send.ts'
 import { Problem } from '../problem.ts'
-import { hasBody } from '../send.ts'
 import { readBytes, textOf } from '../stages/read-body.ts'
 
 const MOST_ENTRIES = 10_000

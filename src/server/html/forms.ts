@@ -1,7 +1,7 @@
 import { asObject } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
+import { hasHeader } from '../../contract/operations.ts'
 import { templateNames } from '../../contract/path-template.ts'
-import { hasHeader } from '../../contract/resources.ts'
 import { type Draft, defaultsOf, draftOf, editable } from '../../media/html/drafts.ts'
 import { type FormPlan, type Location, planAddress, planForm } from '../../media/html/fields.ts'
 import type { FormView } from '../../media/html/form.ts'

@@ -1,6 +1,6 @@
-import { collectionOf, pagingOf } from '../../contract/collections.ts'
 import type { Operation } from '../../contract/model.ts'
-import { successResponses } from '../../contract/resources.ts'
+import { successResponses } from '../../contract/operations.ts'
+import { collectionOf, pagingOf } from '../../contract/resources/collections.ts'
 import type { Anchor } from '../../media/html/document.ts'
 import { asksAnything, planForm } from '../../media/html/fields.ts'
 import { form } from '../../media/html/form.ts'

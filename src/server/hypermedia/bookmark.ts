@@ -1,6 +1,6 @@
+import { unusedName } from '../../contract/document/operation-id.ts'
 import { HAL_FORMS_TYPE, HAL_TYPE, JSON_TYPE } from '../../contract/media-type.ts'
 import type { Contract, Media, Operation, Schema } from '../../contract/model.ts'
-import { unusedName } from '../../contract/operation-id.ts'
 import { templateNames } from '../../contract/path-template.ts'
 import type { Handler } from '../handler.ts'
 import type { Site } from '../site.ts'

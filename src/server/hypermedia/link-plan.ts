@@ -1,9 +1,9 @@
-import { type Collection, collectionOf } from '../../contract/collections.ts'
 import { jsonMedia } from '../../contract/media-type.ts'
 import type { Contract, Expression, Link, Operation, Response } from '../../contract/model.ts'
+import { resultSchema, successResponses } from '../../contract/operations.ts'
 import { splitTemplate, templateKey, templateNames } from '../../contract/path-template.ts'
-import { resultSchema, successResponses } from '../../contract/resources.ts'
-import { type Shape, shapeOf } from '../../contract/shape.ts'
+import { type Collection, collectionOf } from '../../contract/resources/collections.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 
 /** The links of one response, and those of the items in it. */
 export interface LinkPlan {

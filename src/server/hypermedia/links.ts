@@ -1,5 +1,5 @@
 import type { Operation, Response } from '../../contract/model.ts'
-import { shapeOf } from '../../contract/shape.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
 import { readPairs } from '../../media/pairs.ts'
 import type { Representation, ResolvedLink } from '../../media/representation.ts'
 import type { Exchange } from '../exchange.ts'

@@ -1,6 +1,6 @@
 import type { Operation, Schema } from '../../contract/model.ts'
-import { shapeOf } from '../../contract/shape.ts'
-import { validatorFor } from '../../contract/validator.ts'
+import { shapeOf } from '../../contract/schema/shape.ts'
+import { validatorFor } from '../../contract/schema/validator.ts'
 import { writeJson } from '../../media/json.ts'
 import { singleReader } from '../../media/read-parameter.ts'
 import type { Exchange } from '../exchange.ts'

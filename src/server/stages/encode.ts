@@ -1,5 +1,5 @@
-import { collectionOf } from '../../contract/collections.ts'
 import { HAL_FORMS_TYPE } from '../../contract/media-type.ts'
+import { collectionOf } from '../../contract/resources/collections.ts'
 import { writeHal } from '../../media/hal.ts'
 import { writeJson } from '../../media/json.ts'
 import { itemsOf, type Representation } from '../../media/representation.ts'

@@ -1,19 +1,19 @@
 import { File } from 'node:buffer'
 import { isObject } from '../../contract/json.ts'
 import type { Operation } from '../../contract/model.ts'
-import { hasHeader } from '../../contract/resources.ts'
+import { hasHeader } from '../../contract/operations.ts'
 import { digest } from '../digest.ts'
 import type { Exchange } from '../exchange.ts'
+import { callerAddress } from '../http/proxy.ts'
+import { toProblem } from '../http/send.ts'
 import { invalidRequest, Problem, problemType } from '../problem.ts'
-import { callerAddress } from '../proxy.ts'
-import { toProblem } from '../send.ts'
 import type { Site } from '../site.ts'
 import { type Answer, prepareAnswer } from './answer.ts'
 import type { HandlerCall } from './call-handler.ts'
 import { recordAnswer, recordProblem, replay, withoutStream } from './recorded-answer.ts'
 
 const LONGEST_KEY = 255
-/** A retry mends these with a header, which is no part of the fingerprint, or by waiting. So they are not kept. */
+/** A retry repairs these with a header, which is no part of the fingerprint, or by waiting. So they are not kept. */
 const PASSING = [401, 408, 412, 428, 429]
 
 export function isIdempotent(operation: Operation): boolean {

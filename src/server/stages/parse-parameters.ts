@@ -1,7 +1,7 @@
 import { joinPointer, setOwn } from '../../contract/json.ts'
 import type { Operation, Parameter } from '../../contract/model.ts'
 import { templateNames } from '../../contract/path-template.ts'
-import { type Shape, shapeOf } from '../../contract/shape.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { Malformed } from '../../media/malformed.ts'
 import { pairsReader, singleReader } from '../../media/read-parameter.ts'
 import type { Exchange, Input } from '../exchange.ts'

@@ -1,12 +1,12 @@
 import { LRUCache } from 'lru-cache'
 import type { RateLimit } from '../../contract/model.ts'
-import type { Usage } from '../counters.ts'
 import { quote } from '../credentials.ts'
 import { digest } from '../digest.ts'
 import type { Exchange } from '../exchange.ts'
+import { callerAddress } from '../http/proxy.ts'
 import { Problem } from '../problem.ts'
-import { callerAddress } from '../proxy.ts'
 import type { Site } from '../site.ts'
+import type { Usage } from '../stores/counters.ts'
 import type { Identification } from './authenticate.ts'
 
 /** Digests of credentials that were valid lately. It spares them a check of the budget, and never the verifier. */

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import type { Schema } from '../../contract/model.ts'
-import type { FormedSchema } from '../../contract/schema-forms.ts'
-import { AJV_OPTIONS, type SchemaFault, tidyFaults, type Validator } from '../../contract/validator.ts'
+import type { FormedSchema } from '../../contract/schema/forms.ts'
+import { AJV_OPTIONS, type SchemaFault, tidyFaults, type Validator } from '../../contract/schema/validator.ts'
 
 /** The part of express-openapi-validator's `RequestValidator` that is used here. Its version is pinned for that. */
 interface RequestValidator {

@@ -38,6 +38,6 @@ async function keptSecrets(file: string): Promise<Secrets> {
   try {
     return JSON.parse(text)
   } catch {
-    throw new SetupError(`${file} is not JSON. Mend it, or delete it, which signs everyone out.`)
+    throw new SetupError(`${file} is not JSON. Repair it, or delete it, which signs everyone out.`)
   }
 }

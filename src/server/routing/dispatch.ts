@@ -1,0 +1,52 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { prepareEndpoints } from '../endpoints/endpoints.ts'
+import { Exchange } from '../exchange.ts'
+import { allowOrigin, isPreflight } from '../http/cors.ts'
+import { sendProblem, toProblem } from '../http/send.ts'
+import { Problem } from '../problem.ts'
+import type { Runtime } from '../runtime.ts'
+import type { Routes } from './routes.ts'
+import { Versions } from './versions.ts'
+
+/** Without `next` it answers every request. With it, a path that is not the API's goes on to the rest of the app. */
+export type Middleware = (req: IncomingMessage, res: ServerResponse, next?: (error?: unknown) => void) => void
+
+/** Sees each request before it is routed, and gives true if it has taken care of it. */
+export type Intercept = (exchange: Exchange) => boolean
+
+export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Intercept): Middleware {
+  const versions = new Versions(all)
+  const only = all.length === 1 ? all[0] : undefined
+  const serveEndpoint = prepareEndpoints(all, versions, runtime)
+  const homes = [...new Set(all.map(({ contract }) => contract.basePath || '/'))]
+
+  function route(exchange: Exchange, isGuest: boolean): boolean {
+    const { path } = exchange
+    // In an existing app, the root of the whole site is not the API's to take for a bookmark.
+    const isSiteRoot = isGuest && path === '/' && exchange.prefix === '' && !exchange.search.startsWith('_form=')
+    if (isSiteRoot && all.every(({ bookmark }) => bookmark)) {
+      if (!all.some(({ contract }) => contract.operations.some((operation) => operation.path === '/'))) return false
+    }
+    if (only) return only.handle(exchange, path, isPreflight(exchange))
+    const chosen = versions.choose(exchange)
+    if (!chosen) return false
+    exchange.headers['api-version'] = encodeURI(chosen.version.contract.version)
+    return chosen.version.handle(exchange, chosen.path, isPreflight(exchange))
+  }
+
+  return (req, res, next) => {
+    const exchange = new Exchange(req, res, runtime)
+    try {
+      allowOrigin(exchange)
+      if (intercept?.(exchange) || route(exchange, !!next) || serveEndpoint(exchange)) return
+      if (!next) {
+        const where = homes.map((home) => exchange.prefix + home).join(' and ')
+        throw new Problem(404, `There is nothing at this path. The API starts at ${where}.`)
+      }
+    } catch (error) {
+      sendProblem(exchange, toProblem(exchange, error))
+      return
+    }
+    next()
+  }
+}

@@ -1,0 +1,72 @@
+import type { Contract, Operation } from '../../contract/model.ts'
+import type { Exchange } from '../exchange.ts'
+import { type Gate, prepareGate } from '../html/gate.ts'
+import { allowPreflight } from '../http/cors.ts'
+import { send, sendProblem } from '../http/send.ts'
+import { addBookmark } from '../hypermedia/bookmark.ts'
+import { type Pipeline, preparePipeline } from '../pipeline.ts'
+import { Problem } from '../problem.ts'
+import type { Site } from '../site.ts'
+import { type Match, Router } from './router.ts'
+
+interface Route {
+  operation: Operation
+  /** Prepared at the first request, so that start-up does not grow with the contract. */
+  pipeline?: Pipeline
+}
+
+/** Takes the requests of one contract to their pipelines. */
+export class Routes {
+  readonly site: Site
+  readonly contract: Contract
+  readonly bookmark: Operation | undefined
+  readonly #router = new Router<Route>()
+  readonly #gate: Gate | undefined
+
+  constructor(site: Site) {
+    this.site = site
+    this.contract = site.contract
+    this.bookmark = addBookmark(site)
+    for (const operation of [...site.contract.operations, ...(this.bookmark ? [this.bookmark] : [])]) {
+      this.#router.add(operation.method, site.contract.basePath + operation.path, { operation })
+    }
+    if (site.contract.formats.includes('html')) {
+      this.#gate = prepareGate(site, {
+        find: (method, path) => this.#router.find(method, path),
+        run: (exchange, path) => this.#run(exchange, this.#router.find(exchange.method, path) as Match<Route>),
+      })
+    }
+  }
+
+  /** Answers the request, or gives false when the contract has no such path. */
+  handle(exchange: Exchange, path: string, isPreflight: boolean): boolean {
+    if (this.#gate?.(exchange, path)) return true
+    const match = isPreflight ? undefined : this.#router.find(exchange.method, path)
+    if (!match) return this.#describe(exchange, path, isPreflight)
+    void this.#run(exchange, match)
+    return true
+  }
+
+  #run(exchange: Exchange, { route, values }: Match<Route>): Promise<void> {
+    exchange.pathValues = values
+    route.pipeline ??= preparePipeline(this.site, route.operation)
+    return route.pipeline(exchange)
+  }
+
+  /** OPTIONS and 405 follow from the methods that the path has. */
+  #describe(exchange: Exchange, path: string, isPreflight: boolean): boolean {
+    const routes = this.#router.routesAt(path)
+    if (routes.size === 0) return false
+    const methods = [...routes.keys()].flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : method))
+    const allow = [...new Set([...methods, 'OPTIONS'])].join(', ')
+    exchange.headers.allow = allow
+    if (exchange.method !== 'OPTIONS') sendProblem(exchange, new Problem(405, `This resource takes ${allow}.`))
+    else {
+      const patches = routes.get('PATCH')?.operation.body?.content
+      if (patches) exchange.headers['accept-patch'] = patches.map(({ type }) => type).join(', ')
+      if (isPreflight) allowPreflight(exchange, allow)
+      send(exchange, 204)
+    }
+    return true
+  }
+}
