@@ -60,7 +60,8 @@ export interface RateLimit {
 }
 
 export type ParameterLocation = 'path' | 'query' | 'header' | 'cookie'
-export type ParameterStyle = 'simple' | 'label' | 'matrix' | 'form' | 'spaceDelimited' | 'pipeDelimited' | 'deepObject'
+export type ParameterStyle =
+  'simple' | 'label' | 'matrix' | 'form' | 'spaceDelimited' | 'pipeDelimited' | 'deepObject' | 'cookie'
 
 export interface Parameter {
   /** In lower case for a header. */
@@ -71,6 +72,8 @@ export interface Parameter {
   explode: boolean
   /** Declared with a JSON `content` instead of a style. */
   json: boolean
+  /** `allowEmptyValue`: a query parameter may be sent with no value. */
+  allowEmpty?: boolean
   schema: Schema
   description?: string
   deprecated: boolean

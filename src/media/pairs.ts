@@ -40,6 +40,10 @@ export function unescapeQuery(text: string): string {
 }
 
 /** A cookie's value may stand in quotes (RFC 6265, 4.1.1), and a plus in it is a plus. */
+export function unquoteCookie(text: string): string {
+  return text.trim().replace(/^"(.*)"$/, '$1')
+}
+
 export function unescapeCookie(text: string): string {
-  return unescapePath(text.trim().replace(/^"(.*)"$/, '$1'))
+  return unescapePath(unquoteCookie(text))
 }

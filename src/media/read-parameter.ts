@@ -4,7 +4,7 @@ import { coerce } from './coerce.ts'
 import { bracketPath, Fields } from './fields.ts'
 import { readJson } from './json.ts'
 import { Malformed } from './malformed.ts'
-import { type Pairs, unescapeCookie, unescapePath, unescapeQuery } from './pairs.ts'
+import { type Pairs, unescapeCookie, unescapePath, unescapeQuery, unquoteCookie } from './pairs.ts'
 
 /** How a value is spelled: the part of a parameter that a form's field has too. */
 export type Spelling = Pick<Parameter, 'name' | 'in' | 'style' | 'explode' | 'json'>
@@ -48,7 +48,7 @@ export function pairsReader(
   claimed: (name: string) => boolean,
 ): (pairs: Pairs) => unknown {
   const { name, style, explode } = parameter
-  const decode = UNESCAPE[parameter.in]
+  const decode = style === 'cookie' ? unquoteCookie : UNESCAPE[parameter.in]
   const own = (read: (values: string[]) => unknown) => (pairs: Pairs) => {
     const values = pairs.get(name)
     return values && read(values)
@@ -87,6 +87,7 @@ export function pairsReader(
 function splitterFor(style: Parameter['style'], shape: Shape): (raw: string) => string[] {
   if (style === 'spaceDelimited') return (raw) => raw.split(/%20|\+| /)
   if (style === 'pipeDelimited') return (raw) => raw.split(raw.includes('|') ? '|' : /%7C/i)
+  if (style === 'cookie') return (raw) => unquoteCookie(raw).split(',')
   // URLSearchParams escapes the commas between items too. Where no item can hold a comma, the meaning is clear.
   const { types } = shape.items
   const choices = shape.items.get('enum')

@@ -15,7 +15,11 @@ export function writeParameter(parameter: Spelling, given: unknown): string {
     if (typeof given === 'string') return escapeComponent(given)
   }
   const value = parameter.json ? writeJson(given) : given
-  const encode = (part: unknown): string => (parameter.in === 'header' ? textOf(part) : escapeComponent(textOf(part)))
+  const encode = (part: unknown): string => {
+    if (parameter.in === 'header') return textOf(part)
+    // This style has no escapes. What would end the cookie or break the header is escaped all the same.
+    return style === 'cookie' ? textOf(part).replace(/[^ -~]+|;/g, escapeComponent) : escapeComponent(textOf(part))
+  }
   const name = encode(parameter.name)
   const between = parameter.in === 'cookie' ? '; ' : '&'
   if (style === 'deepObject') return deepPairs(name, value).join(between)

@@ -12,7 +12,7 @@ const STYLES: Record<ParameterLocation, [ParameterStyle, ...ParameterStyle[]]> =
   path: ['simple', 'label', 'matrix'],
   query: ['form', 'spaceDelimited', 'pipeDelimited', 'deepObject'],
   header: ['simple'],
-  cookie: ['form'],
+  cookie: ['form', 'cookie'],
 }
 
 export function readContent(reading: Reading, parent: JsonObject): Media[] {
@@ -98,8 +98,9 @@ export function readValue(reading: Reading, node: JsonObject, name: string, loca
     in: location,
     required: location === 'path' || node.required === true,
     style,
-    explode: typeof node.explode === 'boolean' ? node.explode : style === 'form' || style === 'deepObject',
+    explode: typeof node.explode === 'boolean' ? node.explode : ['form', 'cookie', 'deepObject'].includes(style),
     json: media?.kind === 'json',
+    ...(location === 'query' && node.allowEmptyValue === true && { allowEmpty: true }),
     schema: media?.schema ?? readSchema(node.schema, [node, 'schema'], reading.report),
     description: asText(node.description),
     deprecated: node.deprecated === true,
@@ -109,8 +110,7 @@ export function readValue(reading: Reading, node: JsonObject, name: string, loca
 
 function readStyle({ report }: Reading, node: JsonObject, location: ParameterLocation): ParameterStyle {
   const allowed = STYLES[location]
-  // OpenAPI 3.2's `cookie` is `form` as cookies are really sent, which is how `form` is read.
-  const given = location === 'cookie' && node.style === 'cookie' ? 'form' : node.style
+  const given = node.style
   const style = allowed.find((candidate) => candidate === given) ?? allowed[0]
   if (given === undefined || given === style) return style
   const remedy = `Use one of: ${allowed.join(', ')}.`

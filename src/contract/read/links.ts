@@ -13,6 +13,11 @@ export function readLinks(reading: Reading, response: JsonObject, operations: Ma
       reading.report.warn('dead-link', [node], `The link "${rel}" leads to no operation and is left out.`, remedy)
       return []
     }
+    if (node.server !== undefined) {
+      const message = `The "server" of the link "${rel}" is ignored: the link leads to this API's own address.`
+      const remedy = 'Remove `server`, or have the handler send the link in a `Link` header.'
+      reading.report.warn('unsupported', [node, 'server'], message, remedy)
+    }
     const parameters = readParameters(reading, node, target)
     if (!parameters) return []
     return { rel, target: target.id, description: asText(node.description), parameters, when: readWhen(reading, node) }

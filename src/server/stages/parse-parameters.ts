@@ -2,7 +2,9 @@ import { joinPointer, setOwn } from '../../contract/json.ts'
 import type { Operation, Parameter } from '../../contract/model.ts'
 import { templateNames } from '../../contract/path-template.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
+import { validatorFor } from '../../contract/schema/validator.ts'
 import { Malformed } from '../../media/malformed.ts'
+import type { Pairs } from '../../media/pairs.ts'
 import { pairsReader, singleReader } from '../../media/read-parameter.ts'
 import type { Exchange, Input } from '../exchange.ts'
 import type { Violation } from '../problem.ts'
@@ -44,7 +46,8 @@ function readerOf(
   const { name } = parameter
   const { depth } = site.runtime.settings.limits
   if (parameter.in === 'query' || parameter.in === 'cookie') {
-    const read = pairsReader(parameter, shape, depth, claimedBesides(site, operation, parameter))
+    const strict = pairsReader(parameter, shape, depth, claimedBesides(site, operation, parameter))
+    const read = parameter.allowEmpty ? allowingEmpty(site, parameter, shape, strict) : strict
     return parameter.in === 'query' ? (exchange) => read(exchange.query) : (exchange) => read(exchange.cookies)
   }
   const read = singleReader(parameter, shape, depth)
@@ -61,13 +64,32 @@ function readerOf(
   }
 }
 
+/**
+ * With `allowEmptyValue`, an empty value that the schema has no place for means that the parameter is not used.
+ * A required flag cannot be unused, so its name alone sets it.
+ */
+function allowingEmpty(
+  { contract }: Site,
+  { name, schema, required, json }: Parameter,
+  shape: Shape,
+  read: (pairs: Pairs) => unknown,
+): (pairs: Pairs) => unknown {
+  const validate = validatorFor(contract.schemas, schema, 'request')
+  const otherwise = required && shape.types.has('boolean') ? true : undefined
+  return (pairs) => {
+    if (!pairs.get(name)?.every((text) => text === '')) return read(pairs)
+    const value = json ? undefined : read(pairs)
+    return value !== undefined && validate(value).length === 0 ? value : otherwise
+  }
+}
+
 /** The names in a query or Cookie header that belong to other parameters, to API keys or to the server. */
 function claimedBesides({ contract }: Site, operation: Operation, own: Parameter): (name: string) => boolean {
   const others = operation.parameters.filter((parameter) => parameter !== own && parameter.in === own.in)
   const names = new Set(own.in === 'query' ? ['format'] : [])
   for (const other of others) {
     names.add(other.name)
-    if (other.style !== 'form' || !other.explode) continue
+    if (!['form', 'cookie'].includes(other.style) || !other.explode) continue
     for (const member of shapeOf(contract.schemas, other.schema).properties.keys()) names.add(member)
   }
   for (const scheme of Object.values(contract.securitySchemes)) {
