@@ -1,21 +1,24 @@
-import type { Contract, Media, Operation, Parameter } from '../contract/model.ts'
+import { addedHeaders, isStandardHeader, isSupplied } from '../contract/additions.ts'
+import type { Contract, Media, Operation, Parameter, Response } from '../contract/model.ts'
 import { shapeOf } from '../contract/schema/shape.ts'
-import { atom, block, intersection, isUnknown, member, NEVER, print, type Type, UNKNOWN, union } from './code.ts'
+import { atom, block, intersection, isUnknown, key, member, NEVER, print, type Type, UNKNOWN, union } from './code.ts'
 import type { NamedTypes } from './named-types.ts'
 import { aboutParameter, eventSchema, itemsOf, type Outcome, outcomesOf } from './operation-parts.ts'
-
-/** A handler need not give these even where they are required, and they take more types than they are sent as. */
-const SERVER_HEADERS =
-  /^(etag|location|link|last-modified|date|vary|allow|deprecation|sunset|retry-after|www-authenticate|cache-control|x-request-id|content-.*|(x-)?ratelimit.*)$/
 
 /** What a handler may return: one alternative for each declared response. */
 export function replyTypes(contract: Contract, operation: Operation, types: NamedTypes): string[] {
   const outcomes = outcomesOf(operation)
   if (outcomes.length === 0) return ['specbound.Reply']
   const byShape = new Map<string, { status: Type; rest: string[] }>()
+  const add = (status: Type, ...rest: string[]): void => {
+    byShape.set(rest.join(), { status: union(byShape.get(rest.join())?.status ?? NEVER, status), rest })
+  }
   for (const outcome of outcomes) {
-    const rest = [bodyMember(contract, operation, outcome, types), headersMember(contract, outcome, types)]
-    byShape.set(rest.join(), { status: union(byShape.get(rest.join())?.status ?? NEVER, outcome.status), rest })
+    const { status, response, failed } = outcome
+    const needed = neededHeaders(contract, operation, response)
+    add(status, bodyMember(contract, operation, outcome, types), headersMember(contract, outcome, needed, types))
+    // An error with no body is sent as a problem, like one that is thrown, and the declared response does not apply.
+    if (failed && needed.length > 0) add(status, 'body?: undefined', headersMember(contract, outcome, [], types))
   }
   return [...byShape.values()].map(({ status, rest }) => {
     const members = [member('status', status), ...rest]
@@ -51,17 +54,34 @@ function bodyType(contract: Contract, { kind, schema }: Media, types: NamedTypes
   return isText || isUnknown(data) ? atom('$File') : union(data, atom('$File'))
 }
 
-function headersMember(contract: Contract, { response, failed }: Outcome, types: NamedTypes): string {
-  const own = response.headers.filter(({ name }) => !SERVER_HEADERS.test(name))
-  const isNeeded = ({ required }: Parameter): boolean => required && !failed
+/** The required headers that only the handler can give. */
+function neededHeaders(contract: Contract, operation: Operation, { status, headers }: Response): Parameter[] {
+  if (!headers.some(({ required }) => required)) return []
+  const added = addedHeaders(contract, operation, status)
+  return headers.filter(
+    ({ name, required }) => required && !isSupplied(added.get(name)) && added.get(name)?.sent !== 'download',
+  )
+}
+
+function headersMember(contract: Contract, outcome: Outcome, needed: Parameter[], types: NamedTypes): string {
+  const own = outcome.response.headers.filter(({ name }) => !isStandardHeader(name))
+  const exact = needed.filter((header) => own.includes(header) && !outcome.failed)
   const members = own.map((header) => {
     const shape = shapeOf(contract.schemas, header.schema)
     const isScalar = ['integer', 'number', 'boolean'].some((type) => [...shape.types].join() === type)
     const value = isScalar || shape.get('enum') ? types.of(header.schema, 'Output') : atom('specbound.HeaderValue')
-    const optional = !isNeeded(header)
+    const optional = !exact.includes(header)
     const type = union(value, shape.types.has('integer') ? atom('bigint') : NEVER, optional ? atom('undefined') : NEVER)
     return member(header.name, type, { optional, about: aboutParameter(header) })
   })
-  const type = intersection(atom('$Headers'), members.length > 0 ? atom(block(members)) : UNKNOWN)
-  return member('headers', type, { optional: !own.some(isNeeded) })
+  const named = needed.filter((header) => !exact.includes(header)).map(inAnySpelling)
+  const type = intersection(atom('$Headers'), members.length > 0 ? atom(block(members)) : UNKNOWN, ...named)
+  return member('headers', type, { optional: needed.length === 0 })
+}
+
+/** The header must be named, in a usual letter case. It may be `undefined`, for where middleware sets it. */
+function inAnySpelling({ name }: Parameter): Type {
+  const title = name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())
+  const usual = title.replace('Etag', 'ETag').replace('Ratelimit', 'RateLimit')
+  return union(...[name, title, usual].map((each) => atom(`{ ${key(each)}: $Headers[string] }`)))
 }

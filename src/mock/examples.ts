@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { CONDITIONAL_METHODS } from '../contract/behaviour.ts'
 import { isObject } from '../contract/json.ts'
 import { jsonMedia, mediaFor, PROBLEM_TYPE } from '../contract/media-type.ts'
 import type { Contract, Media, Operation, Response } from '../contract/model.ts'
@@ -6,7 +7,6 @@ import { responseFor, siblingOf } from '../contract/operations.ts'
 import { shapeOf } from '../contract/schema/shape.ts'
 import type { HandlerRequest, Reply } from '../server/handler.ts'
 import { Problem } from '../server/problem.ts'
-import { CONDITIONAL_METHODS } from '../server/stages/preconditions.ts'
 import { bodyFrom } from './body.ts'
 import { headersFor } from './headers.ts'
 import { badPreference, type Preferences } from './preferences.ts'
@@ -86,7 +86,7 @@ export class Examples {
       const known = names.length > 0 ? `It has: ${names.join(', ')}.` : 'It has none.'
       throw badPreference(`the ${status} response has no example of that name. ${known}`)
     }
-    const headers = headersFor(contract, response, answer?.headers ?? {})
+    const headers = headersFor(contract, operation, status, answer?.headers ?? {})
     if (status >= 400 && media?.type === PROBLEM_TYPE && names.length === 0) {
       return { ...refusal(contract, operation, askedFor(status)), headers }
     }

@@ -1,14 +1,16 @@
+import { CONDITIONAL_METHODS } from '../contract/behaviour.ts'
 import type { Operation } from '../contract/model.ts'
 import { siblingOf } from '../contract/operations.ts'
 import type { ApiPart } from '../server/api.ts'
 import { schemesOf } from '../server/credentials.ts'
 import type { Handler } from '../server/handler.ts'
 import { Problem } from '../server/problem.ts'
-import { CONDITIONAL_METHODS } from '../server/stages/preconditions.ts'
+import type { Mocking } from '../server/site.ts'
 import { acceptingAnyone, mockHandlers } from './handlers.ts'
+import { problemHeaders } from './headers.ts'
 
 /** Gives each operation that has no handler one from the mock, and says what it did. */
-export function withMissingMocked(part: ApiPart): { part: ApiPart; notes: string[] } {
+export function withMissingMocked(part: ApiPart): { part: ApiPart & Mocking; notes: string[] } {
   const { contract, handlers = {}, security = {} } = part
   const isReal = ({ id }: Operation): boolean => Object.hasOwn(handlers, id) && handlers[id] !== undefined
   const real = contract.operations.filter(isReal)
@@ -36,6 +38,7 @@ export function withMissingMocked(part: ApiPart): { part: ApiPart; notes: string
       contract,
       handlers: { ...own, ...mockHandlers(contract, mocked, {}) },
       security: { ...bound(security), ...acceptingAnyone(contract, open) },
+      problemHeaders: problemHeaders(contract, mocked),
     },
     notes: notes.filter(([, names]) => names.length > 0).map(([what, names]) => `${what}: ${names.join(', ')}`),
   }

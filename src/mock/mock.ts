@@ -8,6 +8,7 @@ import { Problem } from '../server/problem.ts'
 import { memoryIdempotencyStore } from '../server/stores/idempotency-store.ts'
 import type { ExampleSettings } from './examples.ts'
 import { acceptingAnyone, mockHandlers } from './handlers.ts'
+import { problemHeaders } from './headers.ts'
 import { LONGEST_DELAY } from './preferences.ts'
 import { State } from './state/state.ts'
 
@@ -42,7 +43,8 @@ export async function createMock(contract: Contract, options: MockOptions = {}, 
     answers = memoryIdempotencyStore()
   }
 
-  const api = await assembleApi([{ contract, handlers, security }], {
+  const part = { contract, handlers, security, problemHeaders: problemHeaders(contract, contract.operations) }
+  const api = await assembleApi([part], {
     // Values are checked once, as they are made.
     checkResponses: process.env.CHECK_RESPONSES ? undefined : false,
     // A mock must not spend the rate limits of a real server that shares its environment.

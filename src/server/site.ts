@@ -1,7 +1,7 @@
 import { SetupError, suggest } from '../contract/findings.ts'
 import type { Contract, Operation } from '../contract/model.ts'
 import { Outgoing } from '../media/outgoing.ts'
-import type { Handler, Verifier } from './handler.ts'
+import type { Handler, HeaderValue, Verifier } from './handler.ts'
 import type { Implementation } from './options.ts'
 import type { Runtime } from './runtime.ts'
 
@@ -13,10 +13,17 @@ export interface Site {
   handlers: Map<string, Handler>
   verifiers: ReadonlyMap<string, Verifier<unknown>>
   outgoing: Outgoing
+  problemHeaders: Mocking['problemHeaders']
+}
+
+/** What only the mock gives beside its handlers. */
+export interface Mocking {
+  /** The headers that the contract requires of an error that the server answers itself. */
+  problemHeaders?(operation: Operation, status: number): Record<string, HeaderValue>
 }
 
 /** Throws a `SetupError` that lists every way in which the code and the contract do not fit. */
-export function bindSite(contract: Contract, implementation: Implementation, runtime: Runtime): Site {
+export function bindSite(contract: Contract, implementation: Implementation & Mocking, runtime: Runtime): Site {
   const operations = new Map(contract.operations.map((operation) => [operation.id, operation]))
   const faults: string[] = []
   const handlers = functionsOf<Handler>(implementation.handlers, 'handler', [...operations.keys()], 'operation', faults)
@@ -41,7 +48,7 @@ export function bindSite(contract: Contract, implementation: Implementation, run
   if (faults.length > 0) throw new SetupError(faults.join('\n'))
   // With checks on, a member that a closed schema forbids is reported. With them off it must still not leave.
   const outgoing = new Outgoing(contract.schemas, !runtime.settings.checkResponses)
-  return { contract, runtime, operations, handlers, verifiers, outgoing }
+  return { contract, runtime, operations, handlers, verifiers, outgoing, problemHeaders: implementation.problemHeaders }
 }
 
 function functionsOf<Fn>(

@@ -1,3 +1,5 @@
+import { type AddedHeader, addedHeaders, addedStatuses, type Deployment, isSupplied } from '../additions.ts'
+import { offersOf } from '../behaviour.ts'
 import { dereference } from '../document/dereference.ts'
 import { unusedName } from '../document/operation-id.ts'
 import { asList, asObject, asText, type JsonObject, mapValues } from '../json.ts'
@@ -6,16 +8,17 @@ import type { Contract, Media, Operation } from '../model.ts'
 import { schemaRef } from '../schema/tree.ts'
 import { EFFECTIVE_SCHEMAS } from './effective-schemas.ts'
 
-/** The description of each header, by its name. */
-export type HeaderDescriptions = Record<string, string>
+export interface AddedParameter {
+  name: string
+  in: 'header' | 'query'
+  description: string
+  choices?: string[]
+}
 
-/** What a server adds to one operation. */
-export interface Additions {
-  parameters: { name: string; in: 'header' | 'query'; description: string; choices?: string[] }[]
-  /** The description of each status that it answers with a problem document. */
-  problems: Record<string, string>
-  headersFor(status: string): HeaderDescriptions
-  notModified: boolean
+/** What only the server knows about one operation. */
+interface Serving {
+  parameters: AddedParameter[]
+  served: Deployment
 }
 
 /** The contract's document with a server's additions. They use only what OpenAPI 3.0 and 3.1 have in common. */
@@ -23,11 +26,11 @@ export function effectiveDocument(
   contract: Contract,
   prefix: string,
   bookmark: Operation | undefined,
-  additionsFor: (operation: Operation) => Additions,
+  servingOf: (operation: Operation) => Serving,
 ): JsonObject {
   const { document } = contract
   const components = asObject(document.components)
-  const amender = new Amender(document, contract.formats.includes('html'))
+  const amender = new Amender(contract)
   const paths = mapValues(asObject(document.paths), (item, path) => {
     if (path.startsWith('x-')) return item
     const { servers: _, ...rest } = dereference(document, item)
@@ -39,13 +42,15 @@ export function effectiveDocument(
     paths[operation.path] = item
     const key = operation.method.toLowerCase()
     const node = operation === bookmark ? describeBookmark(operation) : item[key]
-    if (node) item[key] = amender.operation(asObject(node), operation, additionsFor(operation))
+    if (node) item[key] = amender.operation(asObject(node), operation, servingOf(operation))
   }
   const securitySchemes = mapValues(asObject(components.securitySchemes), (scheme) =>
     withOwnTokenUrls(asObject(scheme), contract, prefix),
   )
   return {
     ...document,
+    // Every media type is spelled out by now. Left in, a format would be added to the bookmark, which lacks it.
+    ...(bookmark && contract.formats.length > 0 && { 'x-formats': formatsOfBookmark(contract, bookmark) }),
     servers: [{ url: prefix + contract.basePath || '/' }],
     paths,
     components: {
@@ -61,24 +66,22 @@ class Amender {
   /** The components that the additions refer to. */
   readonly schemas: JsonObject = {}
   readonly headers: JsonObject = {}
+  readonly #contract: Contract
   readonly #document: JsonObject
 
-  /** Whether a browser gets its problems as pages. */
-  readonly #pages: boolean
-
-  constructor(document: JsonObject, pages: boolean) {
-    this.#pages = pages
-    this.#document = document
+  constructor(contract: Contract) {
+    this.#contract = contract
+    this.#document = contract.document
   }
 
-  operation({ servers: _, ...node }: JsonObject, operation: Operation, additions: Additions): JsonObject {
-    const added = additions.parameters.map(({ choices, ...parameter }) => ({
+  operation({ servers: _, ...node }: JsonObject, operation: Operation, { parameters, served }: Serving): JsonObject {
+    const added = parameters.map(({ choices, ...parameter }) => ({
       ...parameter,
       schema: { type: 'string', enum: choices },
     }))
     const amended = {
       ...node,
-      responses: this.#responses(asObject(node.responses), operation, additions),
+      responses: this.#responses(asObject(node.responses), operation, served),
     } as JsonObject
     if (added.length > 0) amended.parameters = [...asList(node.parameters), ...added]
     if (operation.body?.content.some(({ derived }) => derived)) {
@@ -88,14 +91,14 @@ class Amender {
     return amended
   }
 
-  #responses(declared: JsonObject, operation: Operation, additions: Additions): JsonObject {
+  #responses(declared: JsonObject, operation: Operation, served: Deployment): JsonObject {
     const responses: JsonObject = {}
     for (const [key, response] of Object.entries(declared))
       responses[/^\dxx$/.test(key) ? key.toUpperCase() : key] = response
-    if (additions.notModified) responses[304] ??= { description: 'The copy that the caller holds is still current.' }
-    for (const [status, description] of Object.entries(additions.problems)) {
-      // A handler may still answer this status with the body of the range or default that covered it.
-      const covering = responses[`${status[0]}XX`] ?? responses.default
+    const statuses = addedStatuses(this.#contract, operation, served)
+    for (const [status, description] of statuses) {
+      // A handler may still answer an error with the body of the range or default that covered it.
+      const covering = status < 400 ? undefined : (responses[`${String(status)[0]}XX`] ?? responses.default)
       responses[status] ??= { ...dereference(this.#document, covering), description }
     }
     return mapValues(responses, (given, status) => {
@@ -106,9 +109,10 @@ class Amender {
       if (/^([45]|default)/.test(status)) {
         const hasProblem = Object.keys(content).some((type) => essenceOf(type) === PROBLEM_TYPE)
         if (!hasProblem) content[PROBLEM_TYPE] = { schema: this.#schema('ProblemDetails') }
-        if (this.#pages) content['text/html'] ??= { schema: { type: 'string' } }
+        if (this.#contract.formats.includes('html')) content['text/html'] ??= { schema: { type: 'string' } }
       }
-      const headers = this.#headers(asObject(response.headers), additions.headersFor(status))
+      const added = addedHeaders(this.#contract, operation, status, served)
+      const headers = this.#headers(asObject(response.headers), added, statuses.has(Number(status)))
       return { description: '', ...response, headers, ...(Object.keys(content).length > 0 && { content }) }
     })
   }
@@ -121,14 +125,19 @@ class Amender {
     return { ...declared, ...Object.fromEntries(derived) }
   }
 
-  #headers(declared: JsonObject, added: HeaderDescriptions): JsonObject {
-    const headers = { ...declared }
+  /** With `byServer`, the server also gives this status itself, and so without the headers that only a handler knows. */
+  #headers(declared: JsonObject, added: Map<string, AddedHeader>, byServer: boolean): JsonObject {
+    const headers = mapValues(declared, (given, name) => {
+      const [header, own] = [dereference(this.#document, given), added.get(name.toLowerCase())]
+      const isSent = !byServer || isSupplied(own) || own?.sent === 'refusal'
+      return header.required && !isSent ? { ...header, required: false } : given
+    })
     const known = Object.keys(declared).map((name) => name.toLowerCase())
-    for (const [name, description] of Object.entries(added)) {
-      if (known.includes(name.toLowerCase())) continue
-      const key = this.#freeName('headers', name)
-      this.headers[key] = { description, schema: { type: 'string' } }
-      headers[name] = { $ref: `#/components/headers/${key}` }
+    for (const [key, { name, description }] of added) {
+      if (!description || known.includes(key)) continue
+      const component = this.#freeName('headers', name)
+      this.headers[component] = { description, schema: { type: 'string' } }
+      headers[name] = { $ref: `#/components/headers/${component}` }
     }
     return headers
   }
@@ -143,6 +152,10 @@ class Amender {
     const taken = asObject(asObject(this.#document.components)[section])
     return Object.hasOwn(taken, wish) ? unusedName(wish, new Set(Object.keys(taken))) : wish
   }
+}
+
+function formatsOfBookmark({ formats }: Contract, bookmark: Operation): string[] {
+  return formats.filter((format) => offersOf(bookmark).some(({ kind }) => kind === format))
 }
 
 function describeBookmark({ id, summary, responses: [response] }: Operation): JsonObject {
