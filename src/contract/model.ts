@@ -49,6 +49,24 @@ export interface Operation {
   /** `x-cache`. */
   cache?: string
   rateLimit?: RateLimit
+  /** `x-preconditions: handler`: the handler evaluates them, and the server does not. */
+  ownPreconditions?: boolean
+  /** What `x-resource` states. For the facts, stated or inferred, see `resourcesOf`. */
+  resource?: ResourceHints
+}
+
+/** What an operation can do to a resource. */
+export const ROLES = ['list', 'create', 'read', 'replace', 'patch', 'delete'] as const
+export type Role = (typeof ROLES)[number]
+
+export interface ResourceHints {
+  name?: string
+  role?: Role | 'none'
+  collection?: string
+  key?: string[]
+  /** Empty for `wrapper: false`. */
+  wrapper?: string[]
+  parentKey?: string
 }
 
 export interface RateLimit {
@@ -66,6 +84,8 @@ export type ParameterStyle =
 export interface Parameter {
   /** In lower case for a header. */
   name: string
+  /** A header's name as the contract spells it. */
+  spelling?: string
   in: ParameterLocation
   required: boolean
   style: ParameterStyle
@@ -97,6 +117,8 @@ export interface Media {
   /** In lower case and without parameters. It may be a range such as `image/*`. */
   type: string
   kind: MediaKind
+  /** Those that the contract declares, such as `profile`, by name in lower case. */
+  parameters?: Record<string, string>
   schema: Schema
   /** Added by `x-formats`: the same data as the JSON beside it. */
   derived: boolean

@@ -37,6 +37,16 @@ export function readCache({ report }: Reading, node: JsonObject): string | undef
   return undefined
 }
 
+export function readOwnPreconditions({ report }: Reading, node: JsonObject): true | undefined {
+  const value = node['x-preconditions']
+  if (value === undefined) return undefined
+  if (value === 'handler') return true
+  if (typeof value !== 'string') return ignoreForeign({ report }, node, 'x-preconditions')
+  const remedy = 'Write `x-preconditions: handler`, or remove it to let the server evaluate preconditions.'
+  report.error('bad-extension', [node, 'x-preconditions'], `"x-preconditions" cannot be "${value}".`, remedy)
+  return undefined
+}
+
 export function readDate({ report }: Reading, node: JsonObject, key: string): number | undefined {
   if (node[key] === undefined) return undefined
   const text = node[key]
@@ -52,10 +62,12 @@ const FORMS: Record<string, string> = {
   'x-formats': '[hal, xml]',
   'x-rate-limit': '{ limit: 100, window: 60 }',
   'x-cache': '"public, max-age=60"',
+  'x-preconditions': 'handler',
+  'x-resource': '{ key: isbn, wrapper: data }',
 }
 
 /** Other tools have extensions of the same names. One of quite another shape is theirs, and no reason to stop. */
-function ignoreForeign({ report }: Pick<Reading, 'report'>, node: JsonObject, key: string): undefined {
+export function ignoreForeign({ report }: Pick<Reading, 'report'>, node: JsonObject, key: string): undefined {
   const message = `"${key}" is not in the form that Specbound reads, so it has NO effect.`
   report.warn(
     'foreign-extension',

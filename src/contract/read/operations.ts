@@ -5,7 +5,7 @@ import { asList, asObject, asText, isObject, type JsonObject } from '../json.ts'
 import { type Format, METHODS, type Operation, type RequestBody, type Response } from '../model.ts'
 import { templateKey } from '../path-template.ts'
 import { readContent, readValue } from './content.ts'
-import { readCache, readDate, readRateLimit } from './extensions.ts'
+import { readCache, readDate, readOwnPreconditions, readRateLimit } from './extensions.ts'
 import { withFormats } from './formats.ts'
 import { readLinks } from './links.ts'
 import { readParameters } from './parameters.ts'
@@ -114,6 +114,7 @@ function readOperation(reading: Reading, found: OperationNode, formats: Format[]
     sunset: readDate(reading, node, 'x-sunset') ?? readDate(reading, reading.document, 'x-sunset'),
     cache: readCache(reading, node),
     rateLimit: readRateLimit(reading, node, id) ?? readRateLimit(reading, reading.document, 'default'),
+    ownPreconditions: readOwnPreconditions(reading, node),
   }
 }
 
