@@ -34,8 +34,7 @@ export function convertRaml(sources: Sources): JsonObject {
     )
   }
   const { root, scopes } = readFiles(sources)
-  const mediaTypes = itemsOf(member(root, 'mediaType')).flatMap((type) => textOf({ sources }, type) ?? [])
-  const raml: Raml = { sources, isOld: version === '0.8', mediaTypes }
+  const raml = contextOf(sources, root)
   if (!(root.value instanceof Map)) {
     sources.report.fail(
       'bad-structure',
@@ -63,6 +62,11 @@ export function convertRaml(sources: Sources): JsonObject {
     components: compact({ schemas: types.components(), securitySchemes: unlessEmpty(security.schemes) }),
   })
   return sources.place(document, root.place)
+}
+
+export function contextOf(sources: Sources, root: Node): Raml {
+  const mediaTypes = itemsOf(member(root, 'mediaType')).flatMap((type) => textOf({ sources }, type) ?? [])
+  return { sources, isOld: ramlHeader(sources.entry.text)?.version === '0.8', mediaTypes }
 }
 
 function descriptionOf(raml: Raml, root: Node): string | undefined {

@@ -1,6 +1,6 @@
 import { compact, type JsonObject, unlessEmpty } from '../json.ts'
 import { TYPES } from '../repair/schema-values.ts'
-import { lineageOf } from './lineage.ts'
+import { lineageOf, type Property } from './lineage.ts'
 import {
   checkKeys,
   entriesOf,
@@ -41,6 +41,7 @@ const COPIED =
   maxProperties xml readOnly writeOnly`.split(/\s+/)
 const OTHERS = `type schema enum format displayName description example examples required repeat properties items facets
   additionalProperties discriminator discriminatorValue fileTypes formParameters usage`.split(/\s+/)
+export const FACETS = [...COPIED, ...OTHERS]
 const NUMBER_FORMATS: Record<string, string> = { int: 'int32', long: 'int64' }
 
 /** The type of a declaration that names none (RAML 1.0, "Determine Default Types"). */
@@ -52,14 +53,24 @@ export function impliedType(node: Node): string | undefined {
   return has('fileTypes') ? 'file' : undefined
 }
 
+/** The facets that a declaration and its ancestors define under `facets`, the nearest first. */
+export function userFacetsOf(node: Node): (Property & { owner: Node })[] {
+  return lineageOf(node).flatMap((owner) =>
+    [...membersOf(member(owner, 'facets'))].map(([key, facet]) => {
+      const required = !key.endsWith('?') && member(facet, 'required')?.value !== false
+      return { name: key.replace(/\?$/, ''), required, node: facet, owner }
+    }),
+  )
+}
+
 /** The keywords for those facets of a declaration that hold no other types. `base` is what they are laid over. */
 export function keywordsOf(raml: Raml, node: Node, base: JsonObject): JsonObject {
-  const declared = lineageOf(node).flatMap((each) => [...membersOf(member(each, 'facets')).keys()])
-  checkKeys(raml, node, [...COPIED, ...OTHERS, ...declared.map((name) => name.replace(/\?$/, ''))])
+  const declared = userFacetsOf(node).map(({ name }) => name)
+  checkKeys(raml, node, [...FACETS, ...declared])
   const keywords: JsonObject = {
     title: textOf(raml, member(node, 'displayName')),
     description: textOf(raml, member(node, 'description')),
-    ...formatOf(textOf(raml, member(node, 'format')), base),
+    ...(declared.includes('format') ? {} : formatOf(textOf(raml, member(node, 'format')), base)),
   }
   for (const facet of COPIED) {
     const given = member(node, facet)
@@ -79,7 +90,7 @@ function formatOf(format: string | undefined, { type }: JsonObject): JsonObject 
 }
 
 /** Whether a mapping is a `value` with facts about it, and not the value itself. */
-function isWrapped(node: Node, facts: string[]): boolean {
+export function isWrapped(node: Node, facts: string[]): boolean {
   const keys = [...membersOf(node).keys()]
   return keys.includes('value') && keys.every((key) => key === 'value' || facts.includes(key) || isAnnotation(key))
 }

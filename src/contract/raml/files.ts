@@ -5,9 +5,11 @@ import type { Sources } from '../files/sources.ts'
 import { Include } from '../files/yaml.ts'
 import type { Place } from '../findings.ts'
 import { asObject, isObject } from '../json.ts'
+import { BUILT_IN } from './facets.ts'
+import { declarationOf, lineageOf } from './lineage.ts'
 import { merge } from './merge.ts'
-import { entriesOf, member, membersOf, type Node } from './node.ts'
-import { Scope, type Section } from './scope.ts'
+import { entriesOf, member, membersOf, type Node, type Section } from './node.ts'
+import { FileScope } from './scope.ts'
 
 const SECTIONS: [key: string, Section][] = [
   ['schemas', 'types'],
@@ -17,17 +19,30 @@ const SECTIONS: [key: string, Section][] = [
   ['securitySchemes', 'securitySchemes'],
 ]
 
-/** Reads the entry file with all that it includes, uses and extends. The scopes start with that of the API itself. */
-export function readFiles(sources: Sources): { root: Node; scopes: Scope[] } {
+export interface Files {
+  /** The API, with its overlays and extensions merged onto it. */
+  root: Node
+  /** That of the API itself, and then those of its libraries. */
+  scopes: FileScope[]
+  /** Each with the place of the `uses` that first names it. */
+  libraries: { root: Node; source: Source; place: Place }[]
+  overlays: { overlay: Node; master: Node }[]
+}
+
+/** Reads the entry file with all that it includes, uses and extends. */
+export function readFiles(sources: Sources): Files {
   const reader = new FileReader(sources)
   const root = reader.api(sources.entry)
   reader.declare(root, reader.scope)
-  return { root, scopes: [reader.scope, ...reader.libraries.values()] }
+  const { libraries, overlays } = reader
+  return { root, scopes: [reader.scope, ...reader.libraryScopes.values()], libraries, overlays }
 }
 
 class FileReader {
-  readonly scope = new Scope()
-  readonly libraries = new Map<Source, Scope>()
+  readonly scope = new FileScope()
+  readonly libraryScopes = new Map<Source, FileScope>()
+  readonly libraries: Files['libraries'] = []
+  readonly overlays: Files['overlays'] = []
   readonly #sources: Sources
   readonly #open = new Set<Source>()
 
@@ -37,15 +52,20 @@ class FileReader {
 
   /** An overlay or an extension is merged onto what it extends. */
   api(source: Source): Node {
-    const own = this.#file(source, this.scope)
+    // An overlay and its master may each give one namespace to a different library.
+    const scope = new FileScope('', this.scope)
+    const own = this.#file(source, scope)
+    for (const [namespace, library] of scope.uses) this.scope.uses.set(namespace, library)
     const base = member(own, 'extends') ?? member(own, 'masterRef')
     const master = base && this.#openUnlessLooping(String(base.value), source, base.place, true)
     if (!master) return own
     this.#open.add(source)
-    return merge(own, this.api(master), false)
+    const extended = this.api(master)
+    if (ramlHeader(source.text)?.fragment === 'overlay') this.overlays.push({ overlay: own, master: extended })
+    return merge(own, extended, false)
   }
 
-  declare(root: Node, scope: Scope): void {
+  declare(root: Node, scope: FileScope): void {
     for (const [key, section] of SECTIONS) {
       for (const [name, node] of entriesOf({ sources: this.#sources }, member(root, key))) {
         if (scope.declared[section].has(name)) {
@@ -55,9 +75,26 @@ class FileReader {
         scope.declared[section].set(name, { name, node, library: scope.library })
       }
     }
+    for (const [name, node] of membersOf(member(root, 'annotationTypes'))) {
+      scope.declared.annotationTypes.set(name, { name, node, library: scope.library })
+    }
+    this.#openEmptySchemas(root, scope)
   }
 
-  #file(source: Source, scope: Scope, place: Place = [{}]): Node {
+  /** `schemas: [note: note]` is a placeholder for a schema that is yet to be written. */
+  #openEmptySchemas(root: Node, { declared: { types } }: FileScope): void {
+    for (const [name, node] of entriesOf({ sources: this.#sources }, member(root, 'schemas'))) {
+      const declaration = types.get(name)
+      if (declaration?.node !== node || Object.hasOwn(BUILT_IN, name)) continue
+      if (!lineageOf(node).every(declarationOf) || !lineageOf(node).some((each) => declarationOf(each) === declaration))
+        continue
+      const message = `The schema "${name}" is only a name for itself, so what it describes is NOT checked.`
+      this.#sources.report.warn('empty-schema', node.place, message, 'Write the schema here, or `!include` its file.')
+      declaration.node = { ...node, value: '{}' }
+    }
+  }
+
+  #file(source: Source, scope: FileScope, place: Place = [{}]): Node {
     const value = source.parse(true) ?? null
     this.#open.add(source)
     const uses = asObject(asObject(value).uses)
@@ -68,19 +105,21 @@ class FileReader {
     return hasUses ? { ...node, value: new Map([...membersOf(node)].filter(([key]) => key !== 'uses')) } : node
   }
 
-  #use(uses: Record<string, unknown>, namespace: string, from: Source, scope: Scope): void {
+  #use(uses: Record<string, unknown>, namespace: string, from: Source, scope: FileScope): void {
     const given = uses[namespace]
     const source = this.#openFile(given instanceof Include ? given.path : String(given), from, [uses, namespace])
     if (!source) return
-    const known = this.libraries.get(source)
-    const library = known ?? new Scope(namespace, this.scope)
+    const known = this.libraryScopes.get(source)
+    const library = known ?? new FileScope(namespace, this.scope)
     scope.uses.set(namespace, library)
     if (known) return
-    this.libraries.set(source, library)
-    this.declare(this.#file(source, library), library)
+    this.libraryScopes.set(source, library)
+    const root = this.#file(source, library)
+    this.libraries.push({ root, source, place: [uses, namespace] })
+    this.declare(root, library)
   }
 
-  #node(value: unknown, place: Place, source: Source, scope: Scope): Node {
+  #node(value: unknown, place: Place, source: Source, scope: FileScope): Node {
     if (value instanceof Include) return this.#include(value.path, place, source, scope)
     if (typeof value !== 'object' || value === null) return { value: value as Node['value'], place, scope }
     this.#sources.spend(Object.keys(value).length, place)
@@ -89,7 +128,7 @@ class FileReader {
     return { value: new Map(Object.entries(value).map(([key, each]) => [key, inner(key, each)])), place, scope }
   }
 
-  #include(path: string, place: Place, from: Source, scope: Scope): Node {
+  #include(path: string, place: Place, from: Source, scope: FileScope): Node {
     const [address = '', fragment = ''] = path.split('#')
     const source = this.#openUnlessLooping(address, from, place, false)
     if (!source) return { value: null, place, scope }
@@ -97,7 +136,7 @@ class FileReader {
       return { value: source.text, place, scope, included: { source, fragment } }
     }
     // The libraries that a fragment uses are its own.
-    return this.#file(source, new Scope(scope.library, scope), place)
+    return this.#file(source, new FileScope(scope.library, scope), place)
   }
 
   #openUnlessLooping(address: string, from: Source, place: Place, isMaster: boolean): Source | undefined {

@@ -1,8 +1,17 @@
 import { JSON_TYPE } from '../media-type.ts'
 import { merge, withoutOptional } from './merge.ts'
-import { isEmpty, itemsOf, METHODS, type Members, member, membersOf, type Node, type Raml } from './node.ts'
+import {
+  type Declaration,
+  isEmpty,
+  itemsOf,
+  METHODS,
+  type Members,
+  member,
+  membersOf,
+  type Node,
+  type Raml,
+} from './node.ts'
 import { type Application, fillParameters } from './parameters.ts'
-import type { Declaration } from './scope.ts'
 
 /** A resource with all that it takes from resource types and traits. Its nested resources are left as they are. */
 export function applyInheritance(raml: Raml, resource: Node, path: string): Node {

@@ -1,5 +1,4 @@
-import { entriesOf, isEmpty, itemsOf, member, type Node, type Raml } from './node.ts'
-import type { Declaration } from './scope.ts'
+import { type Declaration, entriesOf, isEmpty, itemsOf, member, type Node, type Raml } from './node.ts'
 
 export interface Property {
   name: string

@@ -1,7 +1,7 @@
 import { isAnnotation, type Members, membersOf, type Node } from './node.ts'
 
 /** The mappings whose keys are names of the author's choosing, and whose values are type declarations. */
-const NAME_MAPS = new Set(
+export const NAME_MAPS = new Set(
   'properties queryParameters headers uriParameters baseUriParameters formParameters types facets'.split(' '),
 )
 /** These are one value each: two examples merged would be neither, and two `securedBy` lists would let more callers in. */

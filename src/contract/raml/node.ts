@@ -2,7 +2,6 @@ import type { Source } from '../files/source.ts'
 import type { Sources } from '../files/sources.ts'
 import { type Place, suggest } from '../findings.ts'
 import type { JsonObject } from '../json.ts'
-import type { Scope } from './scope.ts'
 
 /** A value of a RAML file. Traits move values between files, so each knows where it was written. Never changed. */
 export interface Node {
@@ -15,6 +14,22 @@ export interface Node {
 }
 
 export type Members = Map<string, Node>
+
+export type Section = 'types' | 'traits' | 'resourceTypes' | 'securitySchemes' | 'annotationTypes'
+
+export interface Declaration {
+  name: string
+  node: Node
+  /** The namespace by which its library was first used. Empty in the API itself. */
+  library: string
+}
+
+/** The declarations that a value can refer to by name. */
+export interface Scope {
+  find(section: Section, name: string): Declaration | undefined
+  /** "Did you mean …? " for a name that `find` does not know. */
+  suggest(section: Section, name: string, builtIn?: string[]): string
+}
 
 /** What every part of the conversion needs. */
 export interface Raml {

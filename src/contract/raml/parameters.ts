@@ -2,8 +2,10 @@ import pluralize from 'pluralize'
 import { suggest } from '../findings.ts'
 import { LIMITS } from '../limits.ts'
 import { type Members, type Node, type Raml, textOf } from './node.ts'
+import { type Piece, scopeOfPieces } from './scope.ts'
 
 const PARAMETER = /<<\s*([^<>|\s]+)\s*((?:\|\s*!?\w+\s*)*)>>/g
+const CHARACTERS_IN_A_PART = LIMITS.bytes / LIMITS.objects
 
 const wordsOf = (text: string): string[] => text.match(/\p{Lu}+(?!\p{Ll})\d*|\p{Lu}?[^\p{Lu}_\s-]+/gu) ?? []
 const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1).toLowerCase()
@@ -37,32 +39,64 @@ export function fillParameters(raml: Raml, node: Node, application: Application)
   if (typeof value !== 'object' || value === null) return node
   raml.sources.spend(Array.isArray(value) ? value.length : value.size, node.place)
   if (Array.isArray(value)) return { ...node, value: value.map((item) => fillParameters(raml, item, application)) }
-  const members = [...value].map(([key, inner]): [string, Node] => [
-    key.includes('<<') ? (textOf(raml, fillText(raml, inner, key, application)) ?? key) : key,
-    fillParameters(raml, inner, application),
-  ])
-  return { ...node, value: new Map(members) }
+  // A key may be the name of a trait or a scheme, and is looked up in the scope of its mapping.
+  let { scope } = node
+  const members = [...value].map(([key, inner]): [string, Node] => {
+    const name = key.includes('<<') ? fillText(raml, { ...inner, scope }, key, application) : undefined
+    scope = name?.scope ?? scope
+    return [textOf(raml, name) ?? key, fillParameters(raml, inner, application)]
+  })
+  return { ...node, scope, value: new Map(members) }
 }
 
 function fillText(raml: Raml, node: Node, text: string, application: Application): Node {
   const whole = application.values.get(text.trim().match(/^<<\s*([^<>|\s]+)\s*>>$/)?.[1] ?? '')
-  if (whole) return whole
-  let { scope } = node
-  const filled = text.replace(PARAMETER, (written, name: string, functions: string) => {
+  if (whole) {
+    if (typeof whole.value !== 'string' || whole.included) return whole
+    return {
+      ...whole,
+      scope: scopeOfPieces([{ text: whole.value, scope: whole.scope, isParameter: true }], node.scope),
+    }
+  }
+  const pieces: Piece[] = []
+  let end = 0
+  const keepUpTo = (index: number): void => {
+    const literal = text.slice(end, index)
+    reportMissingPipe(raml, node, literal)
+    pieces.push({ text: literal, scope: node.scope, isParameter: false })
+  }
+  for (const { 0: written, 1: name = '', 2: functions = '', index } of text.matchAll(PARAMETER)) {
     const given = application.values.get(name)
     if (!given) {
       reportMissing(raml, node, name, application)
-      return written
+      continue
     }
-    // A name that is passed in means what it does where it was written.
-    scope = given.scope
-    return (functions.match(/\w+/g) ?? []).reduce(
-      (value, each) => apply(raml, node, each, value),
+    keepUpTo(index)
+    end = index + written.length
+    const value = (functions.match(/\w+/g) ?? []).reduce(
+      (result, each) => apply(raml, node, each, result),
       textOf(raml, given) ?? '',
     )
-  })
-  if (filled.length > LIMITS.bytes) throw new RangeError('The text is too long.')
-  return filled === text ? { ...node, value: text } : { value: filled, place: node.place, scope }
+    // Text is counted too, since resource types that each pass a parameter on twice double it every time.
+    raml.sources.spend(Math.floor(value.length / CHARACTERS_IN_A_PART), node.place)
+    pieces.push({ text: value, scope: given.scope, isParameter: true })
+  }
+  keepUpTo(text.length)
+  if (end === 0) return { ...node, value: text }
+  const scope = scopeOfPieces(pieces, node.scope)
+  const filled = pieces.map((piece) => piece.text).join('')
+  // The singular of "media" is itself or "medium", and RAML's parsers differ. The declared type tells which is meant.
+  const other = text.includes('singularize') ? filled.replace(/([Mm])edia/g, '$1edium') : filled
+  const isOther = other !== filled && !scope.find('types', filled) && scope.find('types', other)
+  return { value: isOther ? other : filled, place: node.place, scope }
+}
+
+function reportMissingPipe({ sources }: Raml, { place }: Node, text: string): void {
+  for (const [written] of text.matchAll(/<<[^<>]*>>/g)) {
+    if (!/\w\s+!\w/.test(written)) continue
+    const message = `${written} lacks a "|" before a function, so it is not filled in.`
+    sources.report.warn('bad-template', place, message, `Write \`${written.replace(/(?<=\w)\s+!/g, ' | !')}\`.`)
+  }
 }
 
 function apply({ sources }: Raml, node: Node, name: string, text: string): string {

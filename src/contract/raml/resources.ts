@@ -1,3 +1,4 @@
+import { suggest } from '../findings.ts'
 import { asObject, compact, type JsonObject, setOwn, unlessEmpty } from '../json.ts'
 import { JSON_TYPE } from '../media-type.ts'
 import { templateNames } from '../path-template.ts'
@@ -45,8 +46,10 @@ export class Resources {
     this.#addNested(root, { path: '', uriParameters: [] })
   }
 
-  #addNested(holder: Node, parent: Parent): void {
+  /** Returns the names of the parameters in the paths that it adds. */
+  #addNested(holder: Node, parent: Parent): Set<string> {
     const raml = this.#raml
+    const names = new Set<string>()
     for (const [key, given] of membersOf(holder)) {
       if (!key.startsWith('/')) continue
       const path = this.#pathOf(parent.path, key, given)
@@ -59,7 +62,30 @@ export class Resources {
         const node = member(resource, method)
         if (node) this.#add(method, node, resource, own)
       }
-      this.#addNested(resource, own)
+      const inPaths = new Set([...templateNames(path), ...templateNames(key), ...this.#addNested(resource, own)])
+      this.#reportUnused(
+        declared.filter((each) => !inPaths.has(each.name)),
+        given,
+        own,
+      )
+      for (const each of inPaths) names.add(each)
+    }
+    return names
+  }
+
+  /** A resource type may declare parameters that only some of its resources have, so there only a typo is reported. */
+  #reportUnused(unused: Property[], resource: Node, { path, uriParameters }: Parent): void {
+    const undeclared = templateNames(path).filter((name) => !uriParameters.some((each) => each.name === name))
+    for (const { name, node } of unused) {
+      const guess = suggest(name, undeclared)
+      if (!guess && !member(member(resource, 'uriParameters'), name)) continue
+      const message = `There is no {${name}} in "${path}", so this parameter is ignored.`
+      this.#raml.sources.report.warn(
+        'unused-parameter',
+        node.place,
+        message,
+        `${guess}Name it as the path does, or remove it.`,
+      )
     }
   }
 
@@ -108,12 +134,15 @@ export class Resources {
     const extensions = { ...extensionsOf(raml, resource), ...extensionsOf(raml, node) }
     // A method that is seldom sent with a body may be sent without the one that it declares.
     const required = ['post', 'put', 'patch'].includes(method)
+    const deprecation = extensions['x-deprecated']
+    // As an extension it gives the date, and a bare `(deprecated)` has none.
+    if (deprecation === null || typeof deprecation === 'boolean') delete extensions['x-deprecated']
     return compact({
       tags: own.tag === undefined ? undefined : [own.tag],
       summary: isId ? undefined : name,
       description: textOf(raml, member(node, 'description')),
       operationId: isId ? name : undefined,
-      deprecated: ('x-deprecated' in extensions && extensions['x-deprecated'] !== false) || undefined,
+      deprecated: (deprecation !== undefined && deprecation !== false) || undefined,
       parameters: unlessEmpty(this.#parameters(node, own)),
       requestBody: content && { required, content },
       responses: this.#responses(method, node, securedBy ?? member(this.#root, 'securedBy')),

@@ -2,8 +2,18 @@ import { unusedName } from '../document/operation-id.ts'
 import { suggest } from '../findings.ts'
 import { compact, type JsonObject, setOwn } from '../json.ts'
 import { propertiesIn } from './lineage.ts'
-import { entriesOf, isEmpty, itemsOf, member, membersOf, type Node, type Raml, textOf } from './node.ts'
-import type { Declaration, Scope } from './scope.ts'
+import {
+  type Declaration,
+  entriesOf,
+  isEmpty,
+  itemsOf,
+  member,
+  membersOf,
+  type Node,
+  type Raml,
+  textOf,
+} from './node.ts'
+import type { FileScope } from './scope.ts'
 import { componentNames } from './type-names.ts'
 
 const HTTP_SCHEMES: [RegExp, string][] = [
@@ -27,7 +37,7 @@ export class Security {
   readonly #ways = new Map<Declaration, string[][]>()
   readonly #taken: Set<string>
 
-  constructor(raml: Raml, scopes: Scope[]) {
+  constructor(raml: Raml, scopes: FileScope[]) {
     this.#raml = raml
     const names = componentNames(scopes, 'securitySchemes')
     this.#taken = new Set(names.values())

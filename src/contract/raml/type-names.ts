@@ -2,17 +2,18 @@ import { unusedName } from '../document/operation-id.ts'
 import type { JsonObject } from '../json.ts'
 import { schemaRef } from '../schema/tree.ts'
 import { inherited, lineageOf } from './lineage.ts'
-import { member } from './node.ts'
-import type { Declaration, Scope, Section } from './scope.ts'
+import { type Declaration, member, type Section } from './node.ts'
+import type { FileScope } from './scope.ts'
+
+const allowed = (text: string): string => text.replace(/[^\w.-]+/g, '_')
 
 /** A component's name for each declaration. One from a library has its namespace in front only where two would clash. */
-export function componentNames(scopes: Scope[], section: Section): Map<Declaration, string> {
+export function componentNames(scopes: FileScope[], section: Section): Map<Declaration, string> {
   const taken = new Set<string>()
   const declarations = scopes.flatMap((scope) => [...scope.declared[section].values()])
   return new Map(
     declarations.map((declaration) => {
       const { name, library } = declaration
-      const allowed = (text: string): string => text.replace(/[^\w.-]+/g, '_')
       const unique = unusedName(allowed(library && taken.has(allowed(name)) ? `${library}.${name}` : name), taken)
       taken.add(unique)
       return [declaration, unique]
@@ -24,10 +25,19 @@ export function componentNames(scopes: Scope[], section: Section): Map<Declarati
 export class TypeNames {
   readonly names: Map<Declaration, string>
   readonly #tagged: Declaration[]
+  readonly #taken: Set<string>
 
-  constructor(scopes: Scope[]) {
+  constructor(scopes: FileScope[]) {
     this.names = componentNames(scopes, 'types')
+    this.#taken = new Set(this.names.values())
     this.#tagged = [...this.names.keys()].filter(({ node }) => inherited(node, 'discriminator'))
+  }
+
+  /** A name for a type that is not declared under one. */
+  reserve(wish: string): string {
+    const name = unusedName(allowed(wish), this.#taken)
+    this.#taken.add(name)
+    return name
   }
 
   refTo(declaration: Declaration): JsonObject {

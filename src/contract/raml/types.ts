@@ -1,5 +1,6 @@
 import { asObject, compact, type JsonObject, setOwn, unlessEmpty } from '../json.ts'
 import { orNull } from '../repair/repairing.ts'
+import { schemaRef } from '../schema/tree.ts'
 import { externalSchema } from './external-schemas.ts'
 import { BUILT_IN, examplesOf, impliedType, keywordsOf } from './facets.ts'
 import {
@@ -11,8 +12,8 @@ import {
   type Property,
   propertiesIn,
 } from './lineage.ts'
-import { isEmpty, member, membersOf, type Node, type Raml } from './node.ts'
-import type { Declaration, Scope } from './scope.ts'
+import { type Declaration, isEmpty, member, membersOf, type Node, type Raml } from './node.ts'
+import type { FileScope } from './scope.ts'
 import { alternativesOf, parseTypeExpression, type TypeExpression } from './type-expression.ts'
 import { TypeNames } from './type-names.ts'
 
@@ -28,17 +29,19 @@ export interface TypeOptions {
 export class Types {
   readonly #raml: Raml
   readonly #declared: TypeNames
+  /** The inline declarations that are being converted, with a name for those that turn out to hold themselves. */
+  readonly #open = new Map<Node, string | undefined>()
+  readonly #recursive = new Map<string, JsonObject>()
 
-  constructor(raml: Raml, scopes: Scope[]) {
+  constructor(raml: Raml, scopes: FileScope[]) {
     this.#raml = raml
     this.#declared = new TypeNames(scopes)
   }
 
   components(): JsonObject {
     const named = [...this.#declared.names]
-    return Object.fromEntries(
-      named.map(([declaration, name]) => [name, this.schemaOf(declaration.node, { declaration })]),
-    )
+    const schemas = named.map(([declaration, name]) => [name, this.schemaOf(declaration.node, { declaration })])
+    return Object.fromEntries([...schemas, ...this.#recursive])
   }
 
   schemaOf(node: Node, options: TypeOptions = {}): JsonObject {
@@ -49,7 +52,20 @@ export class Types {
     const external =
       externalSchema(this.#raml, node, isDeclared) ??
       (base && isBare && options.withoutExamples ? externalSchema(this.#raml, base, isDeclared) : undefined)
-    return external ?? this.#raml.sources.place(this.#convert(node, options), node.place)
+    if (external) return external
+    // A closed type is written out with what it inherits, which may include the very property that declares it.
+    if (this.#open.has(node)) {
+      const name = this.#open.get(node) ?? this.#declared.reserve(String(node.place[1]).replace(/\?$/, ''))
+      this.#open.set(node, name)
+      return { $ref: schemaRef(name) }
+    }
+    this.#open.set(node, undefined)
+    const schema = this.#raml.sources.place(this.#convert(node, options), node.place)
+    const name = this.#open.get(node)
+    this.#open.delete(node)
+    if (name === undefined) return schema
+    this.#recursive.set(name, schema)
+    return { $ref: schemaRef(name) }
   }
 
   /** The schema of an object with these properties. A name between slashes is a pattern. */
