@@ -2,6 +2,7 @@ import type { Place } from '../findings.ts'
 import { asList, asObject, type JsonObject } from '../json.ts'
 import { essenceOf, kindOf, MERGE_PATCH_TYPE } from '../media-type.ts'
 import type { Contract, Schema } from '../model.ts'
+import { inheritDiscriminators } from '../read/discriminators.ts'
 import { examplesIn } from '../read/examples.ts'
 import type { Reading } from '../read/reading.ts'
 import { readSchema } from '../read/schema.ts'
@@ -26,8 +27,7 @@ export function checkExamples(contract: Contract, reading: Reading): void {
   for (const found of nodesOf(document)) {
     const samples = samplesOf(reading, found)
     if (samples.length === 0) continue
-    const { node, kind } = found
-    const schema = readSchema(kind === 'schema' ? node : node.schema, [node], report)
+    const schema = schemaOf(contract, reading, found)
     for (const { what, value, place } of samples) {
       const faults = faultsOf(contract, schema, value, formsOf(found))
       if (faults.length === 0) continue
@@ -37,6 +37,14 @@ export function checkExamples(contract: Contract, reading: Reading): void {
       report.warn(code, place, message, 'Correct it, or the schema.')
     }
   }
+}
+
+function schemaOf({ schemas }: Contract, { report }: Reading, { node, kind, path }: Found): Schema {
+  const named = path.length === 3 && path[1] === 'schemas' ? schemas[path[2] as string] : undefined
+  if (named) return named
+  const schema = readSchema(kind === 'schema' ? node : node.schema, [node], report)
+  inheritDiscriminators(schemas, [schema])
+  return schema
 }
 
 function samplesOf(reading: Reading, { node, kind, path }: Found): Sample[] {
