@@ -22,8 +22,6 @@ interface Sample {
 /** Checks each example and default against its schema. That compiles validators, so start-up does not do it. */
 export function checkExamples(contract: Contract, reading: Reading): void {
   const { document, report } = reading
-  // A schema that is made of itself would be checked for ever.
-  if (report.findings.some(({ code }) => code === 'ref-loop')) return
   for (const found of nodesOf(document)) {
     const samples = samplesOf(reading, found)
     if (samples.length === 0) continue

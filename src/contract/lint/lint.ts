@@ -11,7 +11,8 @@ export async function lintContract(path: string, options: LoadOptions = {}): Pro
     checkExamples(contract, reading)
     checkSchemas(contract, reading)
     adviseOnDesign(contract, reading)
-    return inOrder(sources.findings, contract.file)
+    const ofRaml = reading.dialect === 'raml' ? (await import('../raml/lint/lint.ts')).lintRaml(sources) : []
+    return inOrder([...sources.findings, ...ofRaml], contract.file)
   } catch (error) {
     if (error instanceof ContractError) return error.findings
     throw error

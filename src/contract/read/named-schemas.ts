@@ -13,8 +13,9 @@ export function readSchemas({ document, report }: Reading): Schemas {
   mapChildren(schemas)
   inheritDiscriminators(schemas, Object.values(schemas))
   inlineParents(schemas)
-  for (const [name, schema] of Object.entries(schemas)) {
-    if (!isMadeOfItself(schema, schemas)) continue
+  for (const [name] of Object.entries(schemas).filter(([, schema]) => isMadeOfItself(schema, schemas))) {
+    // The rest of the contract is still read, so that all its errors are reported.
+    schemas[name] = {}
     const message = `The schema "${name}" is defined as itself, so no value could ever be checked against it.`
     const remedy = 'A schema may refer to itself only inside a property or an item.'
     report.error('ref-loop', [asObject(nodes[name])], message, remedy)
@@ -24,7 +25,7 @@ export function readSchemas({ document, report }: Reading): Schemas {
 
 function isMadeOfItself(start: Schema, schemas: Schemas): boolean {
   const partsOf = (schema: Schema): Schema[] =>
-    [schema.$ref && schemas[refName(schema.$ref)], schema.allOf, schema.anyOf, schema.oneOf, schema.not]
+    [schema.$ref && schemas[refName(schema.$ref)], schema.allOf, schema.anyOf, schema.oneOf, schema.not, schema.if]
       .flat()
       .filter((part) => typeof part === 'object')
   const parts = new Set(partsOf(start))

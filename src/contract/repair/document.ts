@@ -79,14 +79,21 @@ const EXTENSIONS = new Map<string, Kind[]>([
   ['x-sunset', ['document', 'operation']],
   ['x-cache', ['operation']],
   ['x-deprecated-at', ['operation']],
+  ['x-preconditions', ['operation']],
+  ['x-resource', ['pathItem', 'operation']],
 ])
+const PLACES: Partial<Record<Kind, string>> = {
+  document: 'the top level',
+  pathItem: 'a path',
+  operation: 'an operation',
+}
 
 /** Any `x-` key is valid OpenAPI, so a misspelt or misplaced rate limit would be no limit, without a word. */
 function checkExtension(node: JsonObject, key: string, kind: Kind, { sources: { report } }: Repairing): void {
   const places = EXTENSIONS.get(key)
   if (places?.includes(kind) || !['document', 'pathItem', 'operation', 'response'].includes(kind)) return
   const remedy = places
-    ? `Move it to ${places.map((place) => (place === 'document' ? 'the top level' : 'an operation')).join(' or ')}.`
+    ? `Move it to ${places.map((place) => PLACES[place]).join(' or ')}.`
     : suggest(key, EXTENSIONS.keys()).trim()
   if (remedy) report.warn('foreign-extension', [node, key], `"${key}" has NO effect here.`, remedy)
 }
