@@ -4,7 +4,9 @@ import { expect, test } from 'vitest'
 import { call, serveEcho } from '../support/api.ts'
 import { projectRoot } from '../support/files.ts'
 
-const cases = JSON.parse(readFileSync(join(projectRoot, '../shared/cases/ordinary-contracts.json'), 'utf8'))
+const cases = ['ordinary-contracts.json', 'contract-meaning.json'].flatMap((file) =>
+  JSON.parse(readFileSync(join(projectRoot, '../shared/cases', file), 'utf8')),
+)
 
 test.for(cases)('$name', async ({ files: { 'api.json': contract, ...otherFiles }, requests }) => {
   const { origin } = await serveEcho(contract, {}, otherFiles)

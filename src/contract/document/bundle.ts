@@ -1,11 +1,33 @@
+import { percentDecoded } from '../files/addresses.ts'
 import { follow, type Target } from '../files/references.ts'
 import type { Sources } from '../files/sources.ts'
 import type { Place } from '../findings.ts'
-import { asObject, compact, isObject, type JsonObject, joinPointer, mapValues, setOwn } from '../json.ts'
+import {
+  asList,
+  asObject,
+  compact,
+  isObject,
+  type JsonObject,
+  joinPointer,
+  mapValues,
+  setOwn,
+  splitPointer,
+  valueAt,
+} from '../json.ts'
 import { repairSchema } from '../repair/schema.ts'
-import { schemaRef } from '../schema/tree.ts'
+import { refName, schemaRef } from '../schema/tree.ts'
 import { isReference, type Reference, UNRESOLVED } from './dereference.ts'
 import type { Dialect } from './dialect.ts'
+import { keepDiscriminatorValues } from './discriminator-values.ts'
+import {
+  type DynamicScope,
+  dynamicRefOf,
+  dynamicTarget,
+  entering,
+  NO_SCOPE,
+  overridesFor,
+  sameScope,
+} from './dynamic-scope.ts'
 import { GRAMMAR, type Slot } from './grammar.ts'
 import { unusedName } from './operation-id.ts'
 
@@ -31,6 +53,15 @@ class Bundler {
   readonly #open = new Set<unknown>()
   /** The references of the entry file that are known to lead to a sound component, and how they are written out. */
   readonly #shared = new Map<string, string>()
+  /** What the contract calls each schema that had to be given another name. */
+  readonly #givenNames = new Map<string, string>()
+  /** The copied schemas that have a discriminator. */
+  readonly #discriminated: JsonObject[] = []
+  /** A schema is copied once more for each way in which its dynamic anchors are overridden. */
+  readonly #variants = new Map<string, { value: unknown; scope: DynamicScope }>()
+  #scope = NO_SCOPE
+  /** The name of the schema that is being copied. */
+  #current: string | undefined
 
   constructor(dialect: Dialect, sources: Sources) {
     this.#dialect = dialect
@@ -48,7 +79,12 @@ class Bundler {
 
     const schemas: JsonObject = this.#sources.derive({}, declared)
     // Copying a schema can name more of them, and the iteration reaches those too.
-    for (const [name, schema] of this.#named) setOwn(schemas, name, this.#copy(schema, 'schema'))
+    for (const [name, schema] of this.#named) {
+      this.#current = name
+      this.#scope = this.#variants.get(name)?.scope ?? NO_SCOPE
+      setOwn(schemas, name, this.#copy(schema, 'schema'))
+    }
+    keepDiscriminatorValues(this.#discriminated, schemas, this.#givenNames, this.#sources.report)
     asObject(document.components).schemas = schemas
     return document
   }
@@ -104,20 +140,42 @@ class Bundler {
   }
 
   #copySchema(schema: JsonObject): JsonObject {
-    const copy = this.#sources.derive({ ...schema }, schema)
-    repairSchema(copy, this.#dialect, this.#sources)
+    const sources = this.#sources
+    const copy = sources.derive({ ...schema }, schema)
+    const outer = this.#scope
+    this.#scope = entering(schema, outer, sources)
+    const dynamicRef = dynamicRefOf(schema)
+    const hasBoth = dynamicRef !== undefined && schema.$ref !== undefined
+    if (hasBoth) copy.allOf = [...asList(copy.allOf), sources.derive({ $dynamicRef: dynamicRef }, schema)]
+    repairSchema(copy, this.#dialect, sources)
     this.#copyMembers(copy, 'schema')
-    if (typeof copy.$ref === 'string') copy.$ref = this.#refTo(copy.$ref, [copy, '$ref'])
+    if (dynamicRef !== undefined && !hasBoth) {
+      const target = dynamicTarget(schema, this.#scope, sources)
+      copy.$ref = target && this.#refToTarget(target)
+    } else if (typeof copy.$ref === 'string') copy.$ref = this.#refTo(copy.$ref, [copy, '$ref'])
     if (isObject(copy.discriminator)) {
       const { mapping, defaultMapping } = copy.discriminator
-      const discriminator = this.#sources.derive({ ...copy.discriminator }, copy.discriminator)
-      const refAt = (to: unknown, place: Place): string | undefined =>
-        this.#named.has(String(to)) ? schemaRef(String(to)) : this.#refTo(String(to), place)
+      const discriminator = sources.derive({ ...copy.discriminator }, copy.discriminator)
+      const refAt = (to: unknown, place: Place): string | undefined => this.#mappedRef(String(to), place)
       if (isObject(mapping)) discriminator.mapping = compact(mapValues(mapping, (to, key) => refAt(to, [mapping, key])))
       if (defaultMapping) discriminator.defaultMapping = refAt(defaultMapping, [discriminator, 'defaultMapping'])
       copy.discriminator = discriminator
+      this.#discriminated.push(copy)
     }
+    this.#scope = outer
     return copy
+  }
+
+  /** A discriminator maps to a name or a reference. Either means a schema of its own file, or else of the entry file. */
+  #mappedRef(to: string, place: Place): string | undefined {
+    const source = this.#sources.sourceOf(place[0])
+    const isName = !to.includes('#') && !to.includes('/')
+    const ref = isName ? schemaRef(to) : to
+    const isPart = source !== this.#sources.entry && ref.startsWith('#')
+    if (isPart && valueAt(source.parse(), splitPointer(percentDecoded(ref))) !== undefined)
+      return this.#refTo(ref, place)
+    if (this.#named.has(to)) return this.#refToTarget({ value: this.#named.get(to), name: to }, to)
+    return (isPart ? this.#ownRefs.get(to) : undefined) ?? this.#refTo(to, place)
   }
 
   #copyTarget(reference: Reference, slot: Slot): unknown {
@@ -157,17 +215,39 @@ class Bundler {
     const isRaml = this.#dialect === 'raml'
     const bare = isRaml ? `#/components/schemas/${ref}` : this.#dialect === 'swagger' ? `#/definitions/${ref}` : ref
     const own = this.#ownRefs.get(ref) ?? this.#ownRefs.get(bare)
-    if (own && (isRaml || this.#sources.sourceOf(place[0]) === this.#sources.entry)) return own
+    if (own && (isRaml || this.#sources.sourceOf(place[0]) === this.#sources.entry)) {
+      if (this.#scope.size === 0) return own
+      const name = refName(own)
+      return this.#refToTarget({ value: this.#named.get(name), name }, name)
+    }
     const target = follow(ref, place, this.#sources)
-    if (!target) return undefined
-    const name = this.#names.get(target.value) ?? this.#freeName(target.name)
-    this.#names.set(target.value, name)
-    if (!this.#named.has(name)) this.#named.set(name, target.value)
+    return target && this.#refToTarget(target)
+  }
+
+  #refToTarget({ value, name: wish }: Pick<Target, 'value' | 'name'>, known = this.#names.get(value)): string {
+    const scope = overridesFor(value, this.#scope, this.#sources)
+    if (scope.size > 0) return schemaRef(this.#variantName(value, scope, known ?? wish))
+    if (known !== undefined) return schemaRef(known)
+    const name = this.#freeName(wish)
+    this.#names.set(value, name)
+    this.#named.set(name, value)
     return schemaRef(name)
+  }
+
+  #variantName(value: unknown, scope: DynamicScope, given: string): string {
+    for (const [name, variant] of this.#variants)
+      if (variant.value === value && sameScope(variant.scope, scope)) return name
+    const name = this.#freeName(this.#current === undefined ? given : `${given}In${this.#current}`)
+    this.#givenNames.set(name, given)
+    this.#variants.set(name, { value, scope })
+    this.#named.set(name, value)
+    return name
   }
 
   #freeName(wish: string): string {
     const stem = wish.replace(/[^\w.-]+/g, '_').replace(/^_+|_+$/g, '') || 'Schema'
-    return unusedName(stem, this.#named)
+    const name = unusedName(stem, this.#named)
+    if (name !== wish) this.#givenNames.set(name, wish)
+    return name
   }
 }

@@ -23,6 +23,11 @@ export function openAddress(address: string, base: string, place: Place, sources
   }
 }
 
+/** Whether an absolute URI names a file that exists. */
+export function isLocalFile(uri: string): boolean {
+  return /^file:\/\/\//i.test(uri) && isFile(new URL(uri))
+}
+
 export function percentDecoded(text: string): string {
   try {
     return decodeURIComponent(text)
@@ -72,11 +77,11 @@ function inAnyCase(path: string): string | undefined {
   return only !== undefined && others.length === 0 ? join(folder, only) : undefined
 }
 
-function isFile(path: string): boolean {
+function isFile(path: string | URL): boolean {
   return statOf(path)?.isFile() ?? false
 }
 
-function statOf(path: string): ReturnType<typeof statSync> {
+function statOf(path: string | URL): ReturnType<typeof statSync> {
   try {
     return statSync(path)
   } catch {

@@ -1,7 +1,9 @@
 import { basename, extname } from 'node:path'
 import { type Place, suggest } from '../findings.ts'
 import { asObject, isObject, type JsonObject, splitPointer, valueAt } from '../json.ts'
-import { openAddress, percentDecoded } from './addresses.ts'
+import { isLocalFile, openAddress, percentDecoded } from './addresses.ts'
+import { isRemote } from './file-loader.ts'
+import { absolute, enclosing, fileUri, type Resource, resourceAt, resourcesOf } from './identifiers.ts'
 import type { Source } from './source.ts'
 import type { Sources } from './sources.ts'
 
@@ -14,95 +16,95 @@ export interface Target {
   name: string
 }
 
+interface Start {
+  source: Source
+  resource: Resource
+}
+
 /** Follows one `$ref`, written at `place`, to what it names. Reports it when there is nothing there. */
 export function follow(ref: string, place: Place, sources: Sources): Target | undefined {
+  return resolve(ref, place, sources, [])
+}
+
+/** `passed` holds the references that a pointer has gone through to get here. */
+function resolve(ref: string, place: Place, sources: Sources, passed: unknown[]): Target | undefined {
   const [address = '', ...rest] = ref.trim().split('#')
   const fragment = percentDecoded(rest.join('#'))
-  const own = sources.sourceOf(place[0])
-  const identified = address === '' ? undefined : findIdentified(address, place, sources)
-  const source = identified?.source ?? (address === '' ? own : openAddress(address, own.file, place, sources))
-  if (!source) return undefined
+  const own = { source: sources.sourceOf(place[0]), resource: resourceAt(place, sources) }
+  const start = address === '' ? own : open(address, own, place, sources)
+  if (!start) return undefined
 
-  const root = identified?.value ?? source.parse()
-  const anchored = fragment !== '' && !fragment.startsWith('/')
-  const path = anchored || fragment === '/' ? [] : splitPointer(fragment)
-  const name = anchored ? fragment : (path.at(-1) ?? basename(address || source.file, extname(address || source.file)))
+  const { source, resource } = start
+  const isAnchor = fragment !== '' && !fragment.startsWith('/')
+  const path = isAnchor || fragment === '/' ? [] : splitPointer(fragment)
+  const name = isAnchor ? fragment : (path.at(-1) ?? basename(address || source.file, extname(address || source.file)))
+  // Schemas with an `$id` often point at their document's components all the same.
+  const roots = address === '' ? [resource.root, source.parse()] : [resource.root]
   // A schema that was pasted into a document still counts its own `#/$defs/...` from its own top.
-  const isInner = address === '' && (path.length === 0 || path[0] === '$defs' || path[0] === 'definitions')
-  const tops =
-    isInner && !anchored && (path.length === 0 || valueAt(root, path) === undefined) ? enclosing(place, sources) : []
-  const inner = tops.map((top) => (path.length > 0 || '$id' in top ? valueAt(top, path) : undefined)).find(isPresent)
-  const value = inner ?? (anchored ? namesWithin(root).get(`#${fragment}`) : valueAt(root, path))
-  if (isPresent(value)) return { value, source, path: inner || identified ? [] : path, name }
+  const isInner = address === '' && (path[0] === '$defs' || path[0] === 'definitions')
+  const leadsThere = (root: unknown): boolean => isPresent(valueAt(root, path))
+  const root = roots.find(leadsThere) ?? (isInner ? enclosing(place, sources).find(leadsThere) : undefined)
+  const value = isAnchor ? anchored(fragment, start, place, sources) : valueAt(root, path)
+  if (isPresent(value)) return { value, source, path: root === source.parse() ? path : [], name }
 
-  const siblings = Object.keys(asObject(valueAt(root, path.slice(0, -1))))
+  for (const top of isAnchor ? [] : roots) {
+    const target = throughReferences({ value: top, source, path: [], name }, path, sources, passed)
+    if (target) return target
+  }
+
+  const siblings = roots.flatMap((top) => Object.keys(asObject(valueAt(top, path.slice(0, -1)))))
   const remedy = `${suggest(path.at(-1) ?? '', siblings)}Define it, or correct the reference.`
   sources.report.error('unresolved-ref', place, `The reference "${ref}" points at nothing.`, remedy)
   return undefined
+}
+
+/** A pointer may pass through a reference, as if what that names stood in its place. */
+function throughReferences(from: Target, path: string[], sources: Sources, passed: unknown[]): Target | undefined {
+  const [key, ...rest] = path
+  if (key === undefined) return isPresent(from.value) ? from : undefined
+  const node = from.value
+  const value = valueAt(node, [key])
+  if (value !== undefined) return throughReferences({ ...from, value, name: key, path: [] }, rest, sources, passed)
+  if (!isObject(node) || typeof node.$ref !== 'string' || passed.includes(node)) return undefined
+  const target = resolve(node.$ref, [node, '$ref'], sources, [...passed, node])
+  return target && throughReferences(target, path, sources, [...passed, node])
 }
 
 function isPresent(value: unknown): boolean {
   return value !== undefined && value !== null
 }
 
-/** The mappings around a place, the nearest first. */
-function enclosing(place: Place, sources: Sources): JsonObject[] {
-  const { source, path } = sources.trace(place)
-  return path
-    .map((_, length) => valueAt(source.parse(), path.slice(0, length).map(String)))
-    .filter(isObject)
-    .reverse()
-}
-
 /** A schema's `$id` and a document's `$self` are names, and what bears one that is at hand is never fetched. */
-function findIdentified(address: string, place: Place, sources: Sources): Pick<Target, 'source' | 'value'> | undefined {
-  const hasIds = (source: Source): boolean => source.isParsed && mentionsIds(source)
-  const own = sources.sourceOf(place[0])
-  const isAbsolute = URL.canParse(address)
-  const base =
-    !isAbsolute && hasIds(own)
-      ? enclosing(place, sources)
-          .map(idOf)
-          .find((id) => id && URL.canParse(id))
-      : undefined
-  if (!isAbsolute && !base) return undefined
-  const wanted = URL.canParse(address, base) ? new URL(address, base).href : address
-  for (const source of sources.opened.filter(hasIds)) {
-    const value = namesWithin(source.parse()).get(wanted)
-    if (value) return { source, value }
+function open(address: string, own: Start, place: Place, sources: Sources): Start | undefined {
+  const uri = absolute(address, own.resource.uri) ?? address
+  const isFile = !isRemote(own.source.file) && isLocalFile(uri)
+  for (const source of isFile ? [] : new Set([own.source, ...sources.opened.filter(({ isParsed }) => isParsed)])) {
+    const named = [...resourcesOf(source).values()].filter((resource) => resource.uri === uri)
+    const resource = named.includes(own.resource) ? own.resource : named[0]
+    if (!resource) continue
+    if (named.length > 1) warnOfTwins(`the \`$id\` "${address}"`, place, sources)
+    return { source, resource }
   }
-  return undefined
+  // An `$id` that is a relative path moves the base, but many are written with no thought of that.
+  const isMoved = isFile && !isLocalFile(absolute(address, fileUri(own.source)) ?? '')
+  const source = openAddress(isMoved ? uri : address, own.source.file, place, sources)
+  return source && { source, resource: resourcesOf(source).get(source.parse()) as Resource }
 }
 
-const mentions = new WeakMap<Source, boolean>()
-
-function mentionsIds(source: Source): boolean {
-  if (!mentions.has(source)) mentions.set(source, /\$id\b|\$self\b/.test(source.text))
-  return mentions.get(source) as boolean
-}
-
-function idOf(node: JsonObject): string | undefined {
-  const id = node.$id ?? node.$self
-  return typeof id === 'string' ? id.replace(/#$/, '') : undefined
-}
-
-const indexes = new WeakMap<object, Map<string, JsonObject>>()
-
-/** What has a name within `root`: by its identifier, or by `#` and its anchor. */
-function namesWithin(root: unknown): Map<string, JsonObject> {
-  if (typeof root !== 'object' || root === null) return new Map()
-  const known = indexes.get(root)
-  if (known) return known
-  const names = new Map<string, JsonObject>()
-  const nodes = new Set([root])
-  for (const node of nodes) {
-    for (const member of Object.values(node)) if (typeof member === 'object' && member !== null) nodes.add(member)
-    if (!isObject(node)) continue
-    const anchor = node.$anchor ?? node.$dynamicAnchor
-    for (const name of [idOf(node), typeof anchor === 'string' && `#${anchor}`]) {
-      if (name && !names.has(name)) names.set(name, node)
-    }
+/** An anchor of the resource, or failing that of its file. Among several, the one nearest to the reference. */
+function anchored(name: string, { source, resource }: Start, place: Place, sources: Sources): JsonObject | undefined {
+  const named =
+    resource.anchors.get(name) ?? [...resourcesOf(source).values()].flatMap(({ anchors }) => anchors.get(name) ?? [])
+  if (named.length < 2) return named[0]
+  warnOfTwins(`the anchor "${name}"`, place, sources)
+  for (const outer of enclosing(place, sources)) {
+    const near = named.find((node) => enclosing([node, '$anchor'], sources).includes(outer))
+    if (near) return near
   }
-  indexes.set(root, names)
-  return names
+  return named[0]
+}
+
+function warnOfTwins(what: string, place: Place, { report }: Sources): void {
+  const message = `More than one schema has ${what}, so this reference may not lead to the one that is meant.`
+  report.warn('ambiguous-ref', place, message, 'Give each schema an `$id` of its own, or refer to it by a pointer.')
 }

@@ -10,6 +10,8 @@ export class Sources implements Locator {
   readonly entry: Source
   readonly report = new Report(this)
   readonly loader: FileLoader
+  /** Few contracts do, and the others are spared the search for them. */
+  mentionsDynamicAnchors = false
   readonly #opened = new Set<Source>()
   readonly #unindexed = new Set<Source>()
   readonly #parents = new Map<object, Place | Source>()
@@ -125,8 +127,10 @@ export class Sources implements Locator {
   }
 
   #add(source: Source): Source {
-    if (!this.#opened.has(source)) this.#unindexed.add(source)
+    if (this.#opened.has(source)) return source
     this.#opened.add(source)
+    this.#unindexed.add(source)
+    this.mentionsDynamicAnchors ||= /\$(dynamic|recursive)Anchor/.test(source.text)
     return source
   }
 
