@@ -5,7 +5,7 @@ import { writeXml } from '../media/write-xml.ts'
 import { fits } from '../samples/fit.ts'
 import { sampleValue } from '../samples/value.ts'
 
-/** Characters of generated JSON beyond which a smaller value is sought. */
+/** Characters of dynamic JSON beyond which a smaller value is sought. */
 const HUGE = 100_000
 
 /** Prism's value as a handler would return it, repaired where it does not fit its schema or is huge. */
@@ -21,7 +21,7 @@ export function bodyFrom(
   // An example of XML or CSV is written out as text already.
   const isWritten = typeof offered === 'string' && (kind !== 'xml' || offered.trimStart().startsWith('<'))
   if (isExample && isWritten && !isData && kind !== 'binary' && media.type !== '*/*') return offered
-  const isUsable = offered !== undefined && (isExample || JSON.stringify(offered).length <= HUGE)
+  const isUsable = offered !== undefined && (seed === undefined || JSON.stringify(offered).length <= HUGE)
   const value = isExample && isData && !fits(schemas, [schema], 'response', offered) ? unquoted(offered) : offered
   const blank = shape.all.every((part) => !part.type && !part.enum && !('const' in part)) && shape.types.size === 0
   const from = blank && (value ?? null) === null ? (isData ? {} : undefined) : isUsable ? value : undefined

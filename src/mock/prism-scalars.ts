@@ -18,8 +18,8 @@ export function annotations(rules: Conjunction): JsonObject {
 }
 
 /** Left alone, Prism gives negative ids of eight digits, Latin for an email address, and links to real domains. */
-export function scalarRules(rules: Conjunction, type: JsonType, name: string): JsonObject {
-  if (type === 'string') return textRules(rules, name)
+export function scalarRules(rules: Conjunction, type: JsonType, name: string, dynamic: boolean): JsonObject {
+  if (type === 'string') return textRules(rules, name, dynamic)
   return type === 'integer' || type === 'number' ? numberRules(rules) : {}
 }
 
@@ -27,10 +27,12 @@ export function scalarRules(rules: Conjunction, type: JsonType, name: string): J
  * A pattern is left out, since Prism's generator takes `{0,2147483648}` at its word and reads `\S` as line noise.
  * Text that breaks it is replaced afterwards.
  */
-function textRules(rules: Conjunction, name: string): JsonObject {
+function textRules(rules: Conjunction, name: string, dynamic: boolean): JsonObject {
   const [format] = rules.all('format')
   const isNamed = format === undefined ? saysWhatItIs(name) : /^(email|ur[il].*|hostname)$/.test(format)
-  if (isNamed && rules.all('x-faker').length === 0) {
+  // Prism would prefer a list of choices to the contract's example, and cut Faker's text short.
+  if (rules.all(dynamic ? 'x-faker' : 'examples').length > 0) return compact({ format })
+  if (isNamed) {
     const random = new Random(name)
     const texts = Array.from({ length: CHOICES }, () => textInFormat(format, random) ?? textNamed(name, random))
     return { enum: [...new Set(texts)] }

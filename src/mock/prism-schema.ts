@@ -1,21 +1,25 @@
-import type { JsonObject } from '../contract/json.ts'
+import { isObject, type JsonObject } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
 import type { Schemas } from '../contract/schema/tree.ts'
 import { Conjunction } from '../samples/conjunction.ts'
 import { nextFork, tagsOf } from '../samples/unions.ts'
 import { annotations, scalarRules } from './prism-scalars.ts'
 
-const DEEPEST = 6
-const MOST_NODES = 400
+const USUAL = { depth: 6, nodes: 400 }
+/** For a value that the contract states, static data goes about as far as Prism itself would. */
+const FOR_EXAMPLES = { depth: 15, nodes: 2000 }
 const MOST_BRANCHES = 8
 const SPARE_ITEMS = 3
+const LONGEST_LIST = 20
 
 /**
  * A schema as Prism's generators can bear it: a small finite tree with no references and no `allOf`. It says less than
  * the original, so what is generated from it must be checked. A part that would recur or lies too deep is left out.
  */
-export function prismSchema(schemas: Schemas, root: Schema): JsonObject {
+export function prismSchema(schemas: Schemas, root: Schema, dynamic: boolean): JsonObject {
   let nodes = 0
+  let statedValues = 0
+  const isBeyond = (most: typeof USUAL, depth: number): boolean => depth >= most.depth || nodes > most.nodes
 
   function convert(
     rules: Conjunction,
@@ -24,33 +28,52 @@ export function prismSchema(schemas: Schemas, root: Schema): JsonObject {
     name: string,
     made = new Set<object>(),
   ): JsonObject | undefined {
-    const fork = nextFork(rules, made)
-    if (!fork) return settled(rules, outer, depth, name)
-    const branches = fork.branches
-      .slice(0, nodes > MOST_NODES / 2 ? 1 : MOST_BRANCHES)
-      .map((branch) => convert(rules.and(...branch), outer, depth, name, new Set(made).add(fork.key)))
-      .filter((branch) => branch !== undefined)
-      .sort((a, b) => Number(a.type === 'null') - Number(b.type === 'null'))
+    const stated = dynamic ? undefined : statedObject(schemas, rules)
+    const fork = nextFork(rules, stated ? new Set([...made, ...stated.forks]) : made)
+    if (!fork) return settled(rules, outer, depth, name, stated)
+    const wanted = !dynamic || nodes > USUAL.nodes / 2 ? 1 : MOST_BRANCHES
+    const branches: JsonObject[] = []
+    let orNull: JsonObject[] = []
+    for (const branch of fork.branches.slice(0, MOST_BRANCHES)) {
+      if (branches.length >= wanted) break
+      const converted = convert(rules.and(...branch), outer, depth, name, new Set(made).add(fork.key))
+      if (converted?.type === 'null') orNull = [converted]
+      else if (converted) branches.push(converted)
+    }
+    branches.push(...orNull)
     return branches.length > 1 ? { anyOf: branches } : branches[0]
   }
 
-  function settled(rules: Conjunction, outer: readonly Schema[], depth: number, name: string): JsonObject | undefined {
+  function settled(
+    rules: Conjunction,
+    outer: readonly Schema[],
+    depth: number,
+    name: string,
+    stated?: Stated,
+  ): JsonObject | undefined {
     nodes++
     const { types, choices } = rules
     const schema = annotations(rules)
+    const [statedBefore, isFar] = [statedValues, isBeyond(USUAL, depth)]
+    if (choices || 'default' in schema || 'examples' in schema) statedValues++
     if (choices) return choices.length > 0 ? { ...schema, enum: choices } : undefined
     const [type] = types
-    if (type !== 'object' && type !== 'array') return type && { ...schema, ...scalarRules(rules, type, name), type }
+    if (type !== 'object' && type !== 'array')
+      return type && { ...schema, ...scalarRules(rules, type, name, dynamic), type }
     const own = rules.parts.filter((part) => part.properties || part.items || part.additionalProperties)
     const recurs = own.length > 0 && own.every((part) => outer.includes(part))
-    if (recurs || depth >= DEEPEST || nodes > MOST_NODES) return types.includes('null') ? { type: 'null' } : undefined
+    const leftOut = types.includes('null') ? { type: 'null' } : undefined
+    if (recurs || isBeyond(dynamic ? USUAL : FOR_EXAMPLES, depth))
+      return !dynamic && statedValues > statedBefore ? schema : leftOut
     const inner: Inner = (declared, key = name) => {
       const member = declared && new Conjunction(schemas, declared)
       return member && !member.all('writeOnly').includes(true)
         ? convert(member, [...outer, ...own], depth + 1, key)
         : undefined
     }
-    return { ...schema, type, ...(type === 'object' ? members(rules, inner) : items(rules, inner, depth)) }
+    if (stated && type === 'object') return { type, properties: withExample(rules, stated, inner) }
+    const content = type === 'object' ? members(rules, inner) : items(rules, inner, depth, dynamic)
+    return isFar && statedValues === statedBefore ? leftOut : { ...schema, type, ...content }
   }
 
   return convert(new Conjunction(schemas, [root]), [], 0, '') ?? {}
@@ -69,18 +92,54 @@ function members(rules: Conjunction, inner: Inner): JsonObject {
   const additionalProperties = (others && inner([others])) || false
   return {
     properties: Object.fromEntries(entries),
+    required: entries.map(([name]) => name),
     additionalProperties,
-    ...(additionalProperties && { maxProperties: SPARE_ITEMS }),
+    ...(additionalProperties && { minProperties: 1, maxProperties: SPARE_ITEMS }),
   }
 }
 
-function items(rules: Conjunction, inner: Inner, depth: number): JsonObject {
+/** The example of an object, and the parts of its schema that the example does not speak for. */
+interface Stated {
+  value: JsonObject
+  rest: Schema[]
+  /** The choices among branches that the example has made. */
+  forks: object[]
+}
+
+/** An example speaks for the schema that has it and for what that builds on, but not for what `allOf` adds beside it. */
+function statedObject(schemas: Schemas, { parts }: Conjunction): Stated | undefined {
+  let value: JsonObject | undefined
+  const covered = new Set<Schema>()
+  for (const part of parts) {
+    const example = part.default ?? part.examples?.[0]
+    if (covered.has(part) || !isObject(example)) continue
+    value = { ...example, ...value }
+    for (const each of new Conjunction(schemas, [part]).parts) covered.add(each)
+  }
+  const forks = [...covered]
+    .flatMap((part) => [part.oneOf, part.anyOf, part.if, part.discriminator])
+    .filter((fork) => !!fork)
+  return value && { value, rest: parts.filter((part) => !covered.has(part)), forks }
+}
+
+function withExample(rules: Conjunction, { value, rest }: Stated, inner: Inner): JsonObject {
+  const properties = new Map(Object.entries(value).map(([name, each]) => [name, { const: each } as JsonObject]))
+  for (const name of rest.flatMap((part) => Object.keys(part.properties ?? {}))) {
+    const own = rest.flatMap((part) => part.properties?.[name] ?? [])
+    const member = inner(Object.hasOwn(value, name) ? [...own, { examples: [value[name]] }] : rules.member(name), name)
+    if (member) properties.set(name, member)
+  }
+  return Object.fromEntries(properties)
+}
+
+function items(rules: Conjunction, inner: Inner, depth: number, dynamic: boolean): JsonObject {
   const tuple = rules.all('prefixItems')[0]?.map((_, index) => inner(rules.item(index)) ?? {})
   if (tuple) return { items: tuple }
   const item = inner(rules.item(0))
   if (!item) return { maxItems: 0, items: {} }
   // Lists within lists multiply.
-  const spare = depth < 2 || !(item.properties || item.items || item.anyOf) ? SPARE_ITEMS : 1
-  const maxItems = Math.min(spare, rules.most('Items'))
-  return { items: item, minItems: Math.min(Math.max(1, rules.least('Items')), maxItems), maxItems }
+  const isSmall = depth < 2 || !(item.properties || item.items || item.anyOf)
+  const least = Math.min(Math.max(1, rules.least('Items')), rules.most('Items'), isSmall ? LONGEST_LIST : 1)
+  const spare = dynamic && isSmall ? SPARE_ITEMS - 1 : 0
+  return { items: item, minItems: least, maxItems: Math.min(least + spare, rules.most('Items')) }
 }

@@ -1,4 +1,6 @@
 import { Command } from 'commander'
+import { fakerWarnings } from '../../contract/faker/warnings.ts'
+import { describeFinding } from '../../contract/findings.ts'
 import type { Contract } from '../../contract/model.ts'
 import { createMock, type Mock, type MockOptions } from '../../mock/mock.ts'
 import { loadPrism } from '../../mock/prism.ts'
@@ -46,6 +48,7 @@ async function mockWatched(path: string, flags: Flags): Promise<void> {
 
 async function load(contract: Contract, flags: Flags, earlier?: Mock): Promise<MockVersion> {
   const options = { ...flags, dynamic: flags.dynamic || flags.seed !== undefined }
+  for (const warning of await fakerWarnings(contract, flags)) console.error(describeFinding(warning))
   const api = await createMock(contract, options, earlier)
   return { api, contracts: [contract], notes: summaryOf(contract, options, api.state) }
 }
