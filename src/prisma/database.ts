@@ -1,11 +1,13 @@
 import { resolve } from 'node:path'
 import type { SqlDriverAdapterFactory } from '@prisma/client/runtime/client'
 import type { ServerOptions } from '../server/options.ts'
+import { isolateQueries, transactionTimeout } from './client-internals.ts'
 import type { Driver } from './driver.ts'
 import { translateError } from './errors.ts'
 import { createIdempotencyTable, prismaIdempotencyStore } from './idempotency-store.ts'
 import { applyMigrations, withMigrationLock } from './migrate.ts'
 import { extensionsOf, type Migration, readMigrations } from './migration-files.ts'
+import { refuseOpenTransaction } from './statements.ts'
 import { type AnyClient, joinTransactions } from './transactions.ts'
 
 export interface DatabaseOptions<Client> {
@@ -67,8 +69,8 @@ function prepare(driver: Driver, migrations: Migration[] | undefined): Promise<v
 }
 
 function assemble<Client extends AnyClient>(client: Client, driver: Driver): Omit<Database<Client>, 'dataDir'> {
-  const { prisma, inTransaction } = joinTransactions(client)
-  const store = prismaIdempotencyStore(prisma, driver)
+  const { prisma, inTransaction } = joinTransactions(isolateQueries(client))
+  const store = prismaIdempotencyStore(prisma, driver, transactionTimeout(client))
   let closed: Promise<void> | undefined
   const close = (): Promise<void> => {
     store.stop()
@@ -82,6 +84,7 @@ function assemble<Client extends AnyClient>(client: Client, driver: Driver): Omi
     async query(sql, values) {
       // The embedded database would wait for ever for its one connection.
       if (inTransaction()) throw new Error('`query` cannot run inside a transaction. Use `prisma.$queryRaw` there.')
+      refuseOpenTransaction(sql)
       return driver.query(sql, values)
     },
     close,

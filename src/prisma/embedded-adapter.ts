@@ -1,20 +1,46 @@
+import { createRequire } from 'node:module'
 import type { PGlite } from '@electric-sql/pglite'
 import type { SqlDriverAdapterFactory } from '@prisma/client/runtime/client'
-import { PrismaPGlite } from 'pglite-prisma-adapter'
-import { type Transaction, withTransactions } from './transaction-hook.ts'
+import { guardedAdapter, type Transaction } from './guarded-adapter.ts'
+
+type Connection = Pick<PGlite, 'query'>
+
+// The adapter recognises a database error with `instanceof`, and the package manager may have given it another copy of
+// PGlite than ours. Loading both through `require`, from the adapter's folder, gives the very class that it tests for.
+const require = createRequire(import.meta.url)
+const asAdapter = createRequire(require.resolve('pglite-prisma-adapter'))
+const { PrismaPGlite }: typeof import('pglite-prisma-adapter') = require('pglite-prisma-adapter')
+const { messages }: typeof import('@electric-sql/pglite') = asAdapter('@electric-sql/pglite')
 
 /**
  * pglite-prisma-adapter, with transactions that behave as a server's do. On its own it has no savepoints, sets the
  * isolation level before the transaction begins, and does not report a COMMIT that fails.
  */
 export function embeddedAdapter(pglite: PGlite): SqlDriverAdapterFactory {
-  const factory = new PrismaPGlite(pglite) as SqlDriverAdapterFactory
-  return withTransactions(factory, async (begin, isolation) => complete(await begin(), isolation))
+  const transaction: PGlite['transaction'] = (work) =>
+    pglite.transaction((tx) => work({ ...tx, ...withAdapterErrors(tx) }))
+  const factory = new PrismaPGlite({ ...withAdapterErrors(pglite), transaction } as never) as SqlDriverAdapterFactory
+  return guardedAdapter(factory, async (begin, isolation) => complete(await begin(), isolation))
+}
+
+function withAdapterErrors(connection: Connection): Connection {
+  return {
+    query: <Row>(...query: Parameters<Connection['query']>) =>
+      connection.query<Row>(...query).catch((error) => {
+        throw error?.severity ? Object.setPrototypeOf(error, messages.DatabaseError.prototype) : error
+      }),
+  }
 }
 
 async function complete(transaction: Transaction, isolation: string | undefined): Promise<Transaction> {
   const run = async (sql: string): Promise<void> => void (await transaction.executeRaw({ sql, args: [], argTypes: [] }))
-  if (isolation) await run(`SET TRANSACTION ISOLATION LEVEL ${isolation}`)
+  try {
+    if (isolation) await run(`SET TRANSACTION ISOLATION LEVEL ${isolation}`)
+  } catch (error) {
+    // Prisma does not have the transaction yet, so nothing else would free the one connection.
+    await transaction.rollback()
+    throw error
+  }
   return Object.assign(transaction, {
     // Prisma then sends COMMIT and ROLLBACK itself, and sees their errors.
     options: { usePhantomQuery: false },

@@ -78,9 +78,15 @@ function driverFor(pglite: PGlite, unlock: () => Promise<void>): Driver {
     schema: 'public',
     // A script that fails after its own BEGIN must not leave the one connection in an aborted transaction.
     query: (sql, values) =>
-      /\bBEGIN\b/i.test(sql) ? pglite.transaction((tx) => queryOn(tx)(sql, values)) : queryOn(pglite)(sql, values),
-    // The transaction is only to keep other queries out, and the session begins its own.
-    session: (work) => pglite.transaction((tx) => tx.exec('COMMIT').then(() => work(queryOn(tx)))),
+      /\b(BEGIN|START\s+TRANSACTION)\b/i.test(sql)
+        ? pglite.transaction((tx) => queryOn(tx)(sql, values))
+        : queryOn(pglite)(sql, values),
+    async session(work) {
+      // The transaction is only to keep other queries out, and the session begins its own.
+      await pglite.transaction((tx) => tx.exec('COMMIT').then(() => work(queryOn(tx))))
+      // PGlite reads the list types when it opens, and a migration may have added one, such as that of an enum.
+      await pglite.refreshArrayTypes()
+    },
     async close() {
       clearInterval(vacuum)
       // An empty transaction waits for the queries that are already in line.

@@ -27,7 +27,6 @@ const UNAVAILABLE_KIND = /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|
 /** pg gives these no code. */
 const UNAVAILABLE_MESSAGE =
   /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable|The database server does not answer)/
-const TRANSACTION_TIMEOUT = /Unable to start a transaction|expired transaction/
 
 /** A problem for an error of the database that is the request's fault or will pass. It names fields, never values. */
 export function translateError(thrown: unknown): Problem | undefined {
@@ -35,6 +34,9 @@ export function translateError(thrown: unknown): Problem | undefined {
   const error: DatabaseError = thrown
   const cause = (error.meta?.driverAdapterError?.cause ?? error.cause ?? {}) as DriverCause
   const state = cause.originalCode ?? (error.severity ? error.code : undefined) ?? ''
+  if (error.code === 'P2028' && error.message.includes('expired transaction')) {
+    return tryAgain('The request took longer than a transaction may, and was undone.')
+  }
   if (isUnavailable(error, cause, state)) return tryAgain('The database is unavailable.')
   if (state === '40001' || state === '40P01') return tryAgain('The request clashed with another, and was undone.')
   if (error.code === 'P2025') {
@@ -56,7 +58,7 @@ function isUnavailable(error: DatabaseError, cause: DriverCause, state: string):
     UNAVAILABLE_KIND.test(cause.kind ?? '') ||
     UNAVAILABLE_MESSAGE.test(error.message) ||
     (error.clientVersion !== undefined && UNAVAILABLE_CODE.test(error.code ?? '')) ||
-    (error.code === 'P2028' && TRANSACTION_TIMEOUT.test(error.message))
+    (error.code === 'P2028' && error.message.includes('Unable to start a transaction'))
   )
 }
 

@@ -6,7 +6,10 @@ const SWEEP_INTERVAL = 60_000
 const SWEEP_SIZE = 5000
 /** An instance that loses its network must not hold the key, and its handler's rows, until TCP gives up. */
 const CLAIM = `SELECT pg_try_advisory_xact_lock(hashtextextended($1, 0)) AS claimed,
-  set_config('idle_in_transaction_session_timeout', '60s', true)`
+  set_config('idle_in_transaction_session_timeout', $2, true)`
+/** PostgreSQL's limit comes a little after Prisma's, so that it ends only a transaction whose instance is gone. */
+const IDLE_MARGIN = 5000
+const LONGEST_IDLE = 2 ** 31 - 1
 
 /** Records live in a PostgreSQL schema of their own, where Prisma's migration tools do not take them for drift. */
 function placeOf(modelSchema: string): { schema: string; table: string } {
@@ -27,10 +30,15 @@ export async function createIdempotencyTable(query: Query, modelSchema: string):
 
 /**
  * The record commits with the handler's writes, so after a crash there are both or neither. Nothing is stored while
- * the handler runs: the claim on a key is a lock that ends with its transaction.
+ * the handler runs: the claim on a key is a lock that ends with its transaction, after at most `timeout` milliseconds.
  */
-export function prismaIdempotencyStore(prisma: AnyClient, driver: Driver): IdempotencyStore & { stop(): void } {
+export function prismaIdempotencyStore(
+  prisma: AnyClient,
+  driver: Driver,
+  timeout: number,
+): IdempotencyStore & { stop(): void } {
   const { table } = placeOf(driver.schema)
+  const idleLimit = String(Math.min(Math.ceil(timeout) + IDLE_MARGIN, LONGEST_IDLE))
   const find = `SELECT fingerprint, answer FROM ${table}
     WHERE key = $1 AND expires_at > clock_timestamp()`
   const save = `INSERT INTO ${table}
@@ -42,7 +50,7 @@ export function prismaIdempotencyStore(prisma: AnyClient, driver: Driver): Idemp
   return {
     run: ({ key, fingerprint, ttl }, work) =>
       prisma.$transaction(async () => {
-        const [claim] = await prisma.$queryRawUnsafe<{ claimed: boolean }[]>(CLAIM, `${table} ${key}`)
+        const [claim] = await prisma.$queryRawUnsafe<{ claimed: boolean }[]>(CLAIM, `${table} ${key}`, idleLimit)
         // In a statement of its own, which sees what the claim's last holder committed.
         const [known] = await prisma.$queryRawUnsafe<IdempotencyRecord[]>(find, key)
         if (known || !claim?.claimed) return known ?? 'running'

@@ -2,7 +2,7 @@ import { PrismaPg } from '@prisma/adapter-pg'
 import type pg from 'pg'
 import { SetupError } from '../contract/findings.ts'
 import { type Driver, lastRows, type Query, quoteName } from './driver.ts'
-import { type Transaction, withTransactions } from './transaction-hook.ts'
+import { guardedAdapter } from './guarded-adapter.ts'
 import { watchedPool } from './watched-pool.ts'
 
 const CONNECTIONS = 10
@@ -11,7 +11,7 @@ const POOL_WAIT = 10_000
 
 export async function openPostgres(url: string): Promise<Driver> {
   const { config, schema, place } = readUrl(url)
-  const { pool, close } = watchedPool(config)
+  const { pool, close } = await watchedPool(config)
   try {
     await pool.query('SELECT 1')
   } catch (error) {
@@ -20,7 +20,7 @@ export async function openPostgres(url: string): Promise<Driver> {
     throw new SetupError(`Cannot connect to PostgreSQL at ${place}: ${message || code}. Check DATABASE_URL.`)
   }
   return {
-    adapter: withTransactions(new PrismaPg(pool, { schema }), (begin, isolation) => begin(isolation).then(inTurns)),
+    adapter: guardedAdapter(new PrismaPg(pool, { schema })),
     schema,
     query: queryOn(pool),
     async session(work) {
@@ -29,22 +29,6 @@ export async function openPostgres(url: string): Promise<Driver> {
     },
     close,
   }
-}
-
-/** Prisma sends the queries of an `include` together, and pg warns of a second query on a connection that is busy. */
-function inTurns(transaction: Transaction): Transaction {
-  let last: Promise<unknown> = Promise.resolve()
-  const queued =
-    <Given, Result>(run: (query: Given) => Promise<Result>) =>
-    (query: Given): Promise<Result> => {
-      const result = last.then(() => run.call(transaction, query))
-      last = result.catch(() => {})
-      return result
-    }
-  return Object.assign(transaction, {
-    queryRaw: queued(transaction.queryRaw),
-    executeRaw: queued(transaction.executeRaw),
-  })
 }
 
 function queryOn(connection: pg.Pool | pg.PoolClient): Query {

@@ -1,10 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { shareTransactions } from './client-internals.ts'
 
 /** What every generated client has, whatever its models. */
 export interface AnyClient {
   $transaction<Result>(work: (client: AnyClient) => Promise<Result>, options?: object): Promise<Result>
   $queryRawUnsafe<Rows>(sql: string, ...values: unknown[]): Promise<Rows>
   $executeRawUnsafe(sql: string, ...values: unknown[]): Promise<number>
+  $extends(extension: object): AnyClient
   $disconnect(): Promise<void>
 }
 
@@ -21,10 +23,11 @@ type Members = Record<string | symbol, unknown>
 
 /**
  * Wraps a client so that each query runs in the innermost `$transaction` around it, with no `tx` passed down.
- * A transaction within another is a savepoint.
+ * A transaction within another is a savepoint. Clients made with `$extends` share the same transactions.
  */
 export function joinTransactions<Client extends AnyClient>(root: Client): { prisma: Client; inTransaction(): boolean } {
   const scopes = new AsyncLocalStorage<Scope>()
+  const inTransactionOf = shareTransactions(root)
 
   /** Work that outlives a commit, such as a streamed body, goes on outside that transaction. */
   function currentScope(): Scope | undefined {
@@ -40,20 +43,27 @@ export function joinTransactions<Client extends AnyClient>(root: Client): { pris
     return scope?.client ?? root
   }
 
-  async function transaction(work: Work, options?: object): Promise<unknown> {
+  async function transaction(caller: AnyClient, work: Work, options?: object): Promise<unknown> {
     const [outer, client] = [currentScope(), currentClient()]
-    if (!outer) return Array.isArray(work) ? root.$transaction(work as never, options) : open(client, work, options)
-    const result = outer.turn.then(() => open(client, work, options, outer))
+    if (!outer && Array.isArray(work)) return root.$transaction(work as never, options)
+    const run = async (): Promise<unknown> => (Array.isArray(work) ? inOrder(work) : work(caller))
+    if (!outer) return open(client, run, options)
+    const result = outer.turn.then(() => open(client, run, options, outer))
     outer.turn = result.catch(() => {})
     return result
   }
 
-  async function open(parent: AnyClient, work: Work, options: object | undefined, outer?: Scope): Promise<unknown> {
+  async function open(
+    parent: AnyClient,
+    run: () => Promise<unknown>,
+    options: object | undefined,
+    outer?: Scope,
+  ): Promise<unknown> {
     const scope: Scope = { client: parent, outer, state: 'open', turn: Promise.resolve() }
     try {
       const result = await parent.$transaction((client) => {
         scope.client = client
-        return scopes.run(scope, async () => (Array.isArray(work) ? inOrder(work) : work(prisma)))
+        return scopes.run(scope, run)
       }, options)
       scope.state = 'committed'
       return result
@@ -63,8 +73,23 @@ export function joinTransactions<Client extends AnyClient>(root: Client): { pris
     }
   }
 
-  const prisma = lateBound(root, currentClient, new Map([['$transaction', transaction]]))
-  return { prisma, inTransaction: () => currentScope() !== undefined }
+  /** `base` is the root or an extension of it. */
+  function join<Base extends AnyClient>(base: Base): Base {
+    const current = (): AnyClient => {
+      const client = currentClient()
+      if (client === root) return base
+      return (base as AnyClient) === root ? client : inTransactionOf(base, client)
+    }
+    const members = {
+      $transaction: (work: Work, options?: object) => transaction(joined, work, options),
+      $extends: (extension: object) =>
+        typeof extension === 'function' ? extension(joined) : join(base.$extends(extension)),
+    }
+    const joined: Base = lateBound(base, current, new Map(Object.entries(members)))
+    return joined
+  }
+
+  return { prisma: join(root), inTransaction: () => currentScope() !== undefined }
 }
 
 async function inOrder(queries: PromiseLike<unknown>[]): Promise<unknown[]> {

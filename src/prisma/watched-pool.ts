@@ -1,5 +1,6 @@
 import { Socket } from 'node:net'
 import { setImmediate, setTimeout } from 'node:timers/promises'
+import { PrismaPg } from '@prisma/adapter-pg'
 import pg from 'pg'
 import { connectionErrors } from './errors.ts'
 
@@ -13,7 +14,7 @@ const TICK = 100
  * lost network, so while a connection is busy for long the server is probed on a new one. If it does not answer,
  * every connection is ended, and new ones are refused until it does.
  */
-export function watchedPool(config: pg.PoolConfig): { pool: pg.Pool; close(): Promise<void> } {
+export async function watchedPool(config: pg.PoolConfig): Promise<{ pool: pg.Pool; close(): Promise<void> }> {
   const sockets = new Set<Socket>()
   const busySince = new Map<object, number>()
   let silent = false
@@ -26,7 +27,8 @@ export function watchedPool(config: pg.PoolConfig): { pool: pg.Pool; close(): Pr
     if (silent) process.nextTick(cut, socket)
     return socket
   }
-  const pool = new pg.Pool({ ...config, stream })
+  // The adapter makes the pool, because it would not recognise one from another copy of pg than its own.
+  const pool = (await new PrismaPg({ ...config, stream }).connect()).underlyingDriver()
   // A broken connection rejects its query or leaves the pool; unheard, its error event would also end the process.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
   pool.on('acquire', (client) => busySince.set(client, performance.now()))

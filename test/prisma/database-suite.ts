@@ -3,15 +3,22 @@ import { setTimeout } from 'node:timers/promises'
 import fc from 'fast-check'
 import { deleteIfUnchanged, findPage, updateIfUnchanged } from 'specbound/prisma'
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest'
+import { openProjectDatabase } from '../support/database.ts'
+import { isolationSuite } from './isolation-suite.ts'
 import { answering, keyed, storeSuite } from './store-suite.ts'
 
-/** What holds on the embedded database and on a server alike. `open` is given a function to register clean-ups. */
-export function databaseSuite(open) {
+/**
+ * What holds on the embedded database and on a server alike.
+ * `makePlace` makes a database, and is given a function to register clean-ups.
+ */
+export function databaseSuite(makePlace) {
   const cleanUps = []
+  let place = null
   let database = null
   let prisma = null
   beforeAll(async () => {
-    database = await open((cleanUp) => cleanUps.push(cleanUp))
+    place = await makePlace((cleanUp) => cleanUps.push(cleanUp))
+    database = await openProjectDatabase(place)
     prisma = database.prisma
   })
   afterAll(async () => {
@@ -24,6 +31,11 @@ export function databaseSuite(open) {
   const names = async () => (await prisma.contact.findMany({ orderBy: { id: 'asc' } })).map(({ name }) => name)
   const product = (more = {}) => ({ sku: randomUUID(), name: 'Pen', price: '1.00', ...more })
   const fail = () => Promise.reject(new Error('broken'))
+
+  isolationSuite(
+    () => database,
+    () => place,
+  )
 
   describe('transactions', () => {
     test('queries join the transaction around them, even through a model kept in a variable', async () => {

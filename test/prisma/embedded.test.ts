@@ -13,7 +13,7 @@ describe('in memory', () => {
 })
 
 describe('on the embedded database', () => {
-  databaseSuite(async (cleanUp) => openProjectDatabase({ dataDir: await preparedDataDir(cleanUp) }))
+  databaseSuite(async (cleanUp) => ({ dataDir: await preparedDataDir(cleanUp) }))
 })
 
 test('one process may open a folder twice, and it stays open until both have closed', async () => {
@@ -25,6 +25,14 @@ test('one process may open a folder twice, and it stays open until both have clo
   await expect(lockFolder(dataDir)).rejects.toThrow('Another process')
   await reloaded.close()
   await (await lockFolder(dataDir))()
+})
+
+test('a list of a new enum can be searched as soon as its migration is applied', async () => {
+  const script = `CREATE TYPE tag AS ENUM ('a', 'b'); CREATE TABLE tagged (tags tag[]); INSERT INTO tagged VALUES ('{a,b}')`
+  const migrations = folderWith({ 'tags/migration.sql': script })
+  const { prisma, close } = await openProjectDatabase({ dataDir: await preparedDataDir(), migrations })
+  const found = prisma.$queryRaw`SELECT count(*)::int FROM tagged WHERE tags @> ${['b']}`
+  expect(await found.finally(close)).toEqual([{ count: 1 }])
 })
 
 test.each([
