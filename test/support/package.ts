@@ -1,6 +1,6 @@
 import { execFile, execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync, existsSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { call } from './api.ts'
@@ -18,6 +18,14 @@ export function copyOfCheckout() {
     cpSync(join(projectRoot, path), join(copy, path))
   }
   return copy
+}
+
+/** Packs the checkout into `folder`, and returns the tarball's name. */
+export async function packInto(folder) {
+  const copy = copyOfCheckout()
+  symlinkSync(join(projectRoot, 'node_modules'), join(copy, 'node_modules'))
+  await terminal().run(`npm pack --pack-destination ${folder}`, copy)
+  return readdirSync(folder).find((name) => name.endsWith('.tgz'))
 }
 
 /** Runs commands as in a user's terminal, without what `npm test` and vitest add to the environment. */

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { call } from '../../support/api.ts'
 import { folderWith, projectRoot } from '../../support/files.ts'
-import { copyOfCheckout, expectServesTypeScript, INSTALL_TIME, terminal } from '../../support/package.ts'
+import { expectServesTypeScript, INSTALL_TIME, packInto, terminal } from '../../support/package.ts'
 
 const page = readFileSync(join(projectRoot, 'docs/tutorial.md'), 'utf8')
 
@@ -38,9 +38,8 @@ test('the tutorial has five commands, each a single one', () => {
 // One test, since every part needs the one install.
 test('the tutorial works as written from the packed tarball', { timeout: INSTALL_TIME }, async () => {
   const shell = terminal()
-  const [copy, folder] = [copyOfCheckout(), folderWith()]
-  symlinkSync(join(projectRoot, 'node_modules'), join(copy, 'node_modules'))
-  await shell.run(`npm pack --pack-destination ${folder}`, copy)
+  const folder = folderWith()
+  await packInto(folder)
 
   const { server, printed } = await follow(folder, shell)
   expect(printed).toMatch(/4 passed.*\n0 faults, 0 warnings/)
@@ -66,7 +65,7 @@ test('the tutorial works as written from the packed tarball', { timeout: INSTALL
     return shell.run('npm run generate && npm test', join(folder, name))
   }
   expect(await testNewProject('notes'), 'the example').toMatch(/5 passed.*\n0 faults, 0 warnings/)
-  const secured = join(copy, 'test/generate/fixtures/library.yaml')
+  const secured = join(projectRoot, 'test/generate/fixtures/library.yaml')
   expect(await testNewProject('library', `--from ${secured}`), 'a secured contract, all mocked').toMatch(
     /9 not exercised/,
   )
