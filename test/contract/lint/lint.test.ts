@@ -88,7 +88,11 @@ types:
             type: Age
             example: !include a.json
 `
-  expect(await lint(text, { 'a.json': '[]' })).toEqual(['api.yaml:5 bad-example', 'api.yaml:13 bad-example'])
+  expect(await lint(text, { 'a.json': '[]' })).toEqual([
+    'api.yaml:2 missing-key',
+    'api.yaml:5 bad-example',
+    'api.yaml:13 bad-example',
+  ])
 })
 
 test('the Contacts example has no fault, only advice', async () => {
