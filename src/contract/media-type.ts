@@ -22,6 +22,16 @@ export function essenceOf(contentType: string): string {
   return (end < 0 ? contentType : contentType.slice(0, end)).trim().toLowerCase()
 }
 
+/** The parameters of a media type, by name in lower case and without quotes (RFC 9110, 5.6.6). */
+export function parametersOf(contentType: string): Record<string, string> | undefined {
+  const found = [...contentType.matchAll(/;\s*([\w!#$%&'*+.^`|~-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;\s]+))/g)]
+  const entries = found.map(([, name = '', quoted, bare]) => [
+    name.toLowerCase(),
+    bare ?? quoted?.replace(/\\(.)/g, '$1'),
+  ])
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined
+}
+
 export function kindOf(type: string): MediaKind {
   if (Object.hasOwn(KINDS, type)) return KINDS[type] as MediaKind
   if (/[/+]json$/.test(type)) return 'json'

@@ -14,67 +14,154 @@ const MOST_PARTS = 1000
 export interface Part {
   name: string
   type: string
-  /** Only a part that was sent as a file has bytes. */
-  content: string | Buffer
-  filename?: string
+  /** A part that was sent as a file is a `File`. */
+  content: string | File
 }
 
-/** Cuts a `multipart/form-data` body into its parts, in the order in which they were sent. */
-export function splitParts(bytes: Buffer, contentType: string): Promise<Part[]> {
-  return new Promise((resolve, reject) => {
-    const fail = (error: unknown): void =>
-      reject(new Malformed(`is not valid multipart data: ${(error as Error).message}`))
-    const parts: Part[] = []
-    try {
-      const headers = { 'content-type': contentType.replace(/^[^;]*/, 'multipart/form-data') }
-      busboy({ headers, defParamCharset: 'utf8', limits: { parts: MOST_PARTS + 1, fieldSize: Infinity } })
-        .on('field', (name = '', content, { mimeType }) => parts.push({ name, type: mimeType, content }))
-        .on('file', (name = '', stream, { mimeType, filename }) => {
-          const part: Part = { name, type: mimeType, content: '', filename: filename ?? '' }
-          const chunks: Buffer[] = []
-          parts.push(part)
-          stream.on('data', (chunk) => chunks.push(chunk)).on('error', fail)
-          stream.on('end', () => Object.assign(part, { content: Buffer.concat(chunks) }))
-        })
-        .on('partsLimit', () => reject(new Malformed(`has more than ${MOST_PARTS} parts`)))
-        .on('error', fail)
-        .on('close', () => resolve(parts))
-        .end(bytes)
-    } catch (error) {
-      fail(error)
+/** Keeps the bytes of a body's files, one after another. */
+export interface FileStore {
+  readonly size: number
+  append(bytes: Uint8Array): Promise<void>
+  finish(): Promise<void>
+  fileAt(start: number, end: number, name: string, type: string): File
+}
+
+/** A file part, by its place in the store. */
+interface Span {
+  filename: string
+  start: number
+  end: number
+}
+
+/** A file part whose bytes are not all in the store yet. */
+interface Flowing {
+  span: Span
+  chunks: Buffer[]
+  ended: boolean
+}
+
+/** Cuts a `multipart/form-data` body into its parts, in the order in which they were sent. An empty body gives none. */
+export async function splitParts(
+  chunks: AsyncIterable<Buffer>,
+  contentType: string,
+  store: FileStore,
+): Promise<Part[] | undefined> {
+  const found: { name: string; type: string; content: string | Span }[] = []
+  const flowing: Flowing[] = []
+  let position = store.size
+  let failure: Malformed | undefined
+  let wake = (): void => {}
+  const fail = (detail: string): void => {
+    failure ??= new Malformed(detail)
+    wake()
+  }
+  const onError = (error: unknown): void => fail(`is not valid multipart data: ${(error as Error).message}`)
+
+  function open(): busboy.Busboy {
+    const headers = { 'content-type': contentType.replace(/^[^;]*/, 'multipart/form-data') }
+    return busboy({ headers, defParamCharset: 'utf8', limits: { parts: MOST_PARTS + 1, fieldSize: Infinity } })
+      .on('field', (name = '', content, { mimeType }) => found.push({ name, type: mimeType, content }))
+      .on('file', (name = '', stream, { mimeType, filename = '' }) => {
+        const span = { filename, start: 0, end: 0 }
+        found.push({ name, type: mimeType, content: span })
+        // The parts of one chunk flow side by side, so each is kept apart until those before it have ended.
+        const own: Flowing = { span, chunks: [], ended: false }
+        flowing.push(own)
+        stream.on('data', (chunk) => own.chunks.push(chunk)).on('error', onError)
+        stream.on('end', () => Object.assign(own, { ended: true }))
+      })
+      .on('partsLimit', () => fail(`has more than ${MOST_PARTS} parts`))
+      .on('error', onError)
+  }
+
+  /** Lets the parser take one step, and stores the bytes of files that it gave. */
+  async function step(act: (done: () => void) => void): Promise<void> {
+    await new Promise<void>((resolve) => {
+      wake = resolve
+      try {
+        if (failure) resolve()
+        else act(resolve)
+      } catch (error) {
+        onError(error)
+      }
+    })
+    if (failure) throw failure
+    for (let first = flowing[0]; first; first = flowing[0]) {
+      for (let chunk = first.chunks.shift(); chunk; chunk = first.chunks.shift()) await store.append(chunk)
+      if (!first.ended) return
+      Object.assign(first.span, { start: position, end: store.size })
+      position = store.size
+      flowing.shift()
     }
+  }
+
+  let parser: busboy.Busboy | undefined
+  for await (const chunk of chunks) {
+    await step((done) => {
+      parser ??= open()
+      parser.write(chunk, done)
+    })
+  }
+  if (!parser) return undefined
+  await step((done) => parser?.on('close', done).end())
+  await store.finish()
+  return found.flatMap(({ name, type, content }): Part[] => {
+    if (typeof content === 'string') return [{ name, type, content }]
+    const { filename, start, end } = content
+    // A browser sends this for a file input that was left empty.
+    if (filename === '' && start === end) return []
+    return [{ name, type, content: store.fileAt(start, end, filename, type) }]
   })
 }
 
+function placeOf(name: string, shape: Shape): { path: string[]; field: Shape; target: Shape } {
+  const path = fieldPath(name, shape)
+  const field = path.reduce((outer, step) => (outer.types.has('array') ? outer.items : outer.member(step)), shape)
+  return { path, field, target: field.types.has('array') ? field.items : field }
+}
+
 /** The schema decides what a part becomes, since clients send JSON as a file and a file's text as a field. */
+export function holdsData({ name, content }: Part, shape: Shape): boolean {
+  const { target } = placeOf(name, shape)
+  return !target.binary && (target.types.size > 0 || typeof content === 'string')
+}
+
+/** Every part for which `holdsData` is true must have its content as text. */
 export function readParts(parts: Part[], media: Media, shape: Shape, depth: number): JsonObject {
   const fields = new Fields(depth)
   for (const part of parts) {
-    // A browser sends this for a file input that was left empty.
-    if (part.filename === '' && part.content.length === 0) continue
-    const path = fieldPath(part.name, shape)
-    const field = path.reduce((outer, name) => (outer.types.has('array') ? outer.items : outer.member(name)), shape)
-    const target = field.types.has('array') ? field.items : field
-    if (target.binary || (target.types.size === 0 && part.filename !== undefined)) fields.add(path, toFile(part, media))
-    else
+    const { name, content } = part
+    const { path, field, target } = placeOf(name, shape)
+    const declared = Object.hasOwn(media.encoding, name) ? (media.encoding[name]?.contentTypes ?? []) : []
+    if (typeof content !== 'string' || target.binary) fields.add(path, toFile(part, declared))
+    else {
+      const isJson = kindOf(part.type) === 'json'
+      const isList = field !== target && (isJson || declared.some((type) => kindOf(type) === 'json'))
+      const list = isList ? within(name, () => listIn(content, isJson, depth)) : undefined
       fields.add(
         path,
-        within(part.name, () => toData(part, target, depth)),
+        list ?? (isJson && !target.types.has('string') ? within(name, () => readJson(content, depth)) : content),
       )
+    }
   }
   return fields.empty ? {} : asObject(fields.toValue(shape))
 }
 
-function toFile({ name, type, content, filename = '' }: Part, media: Media): File {
-  const allowed = Object.hasOwn(media.encoding, name) ? (media.encoding[name]?.contentTypes ?? []) : []
+function toFile({ name, type, content }: Part, allowed: string[]): File {
   const unrestricted = allowed.length === 0 || allowed.includes('application/octet-stream')
   if (!unrestricted && !allowed.some((range) => covers(range, type))) {
     throw new Malformed(`must be of type ${allowed.join(' or ')}, not ${type}`, joinPointer([name]))
   }
-  return new File([content], filename, { type })
+  return typeof content === 'string' ? new File([content], '', { type }) : content
 }
 
-function toData({ type, content }: Part, target: Shape, depth: number): unknown {
-  const text = content.toString()
-  return kindOf(type) === 'json' && !target.types.has('string') ? readJson(text, depth) : text
+/** A whole list in one JSON part. A part that is not itself marked as JSON may be an item that only looks like one. */
+function listIn(text: string, isJson: boolean, depth: number): unknown {
+  if (!/^\s*\[/.test(text)) return undefined
+  try {
+    return readJson(text, depth)
+  } catch (error) {
+    if (isJson) throw error
+    return undefined
+  }
 }

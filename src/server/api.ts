@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { describeFinding, SetupError } from '../contract/findings.ts'
 import { loadContract } from '../contract/load.ts'
@@ -64,8 +63,6 @@ export async function assembleApi(
   async function shutDown(): Promise<void> {
     const drained = runtime.drain()
     await Promise.all([drained, ...listeners.map((listener) => listener.close(drained))])
-    // The last answer is written in an immediate, and an app that mounts the middleware may exit once this resolves.
-    await setImmediate()
     runtime.close()
     await runtime.settings.close?.()
   }
@@ -77,7 +74,7 @@ export async function assembleApi(
       site.contract.operations.map(({ id }) => id).filter((id) => !site.handlers.has(id)),
     ),
     async listen(where) {
-      const listener = await listen(middleware, where)
+      const listener = await listen(middleware, where, runtime.settings.limits.requestTime)
       listeners.push(listener)
       return { origin: listener.origin, url: listener.origin + first.contract.basePath }
     },

@@ -60,12 +60,18 @@ export class Exchange {
   /** Only for a browser, and only where the contract has `html` in `x-formats`. */
   visit: Visit | undefined
   answered = false
+  /** Whether the handler may have been given the input. */
+  reachedHandler = false
+  /** Set while the body is being read. It wakes the reader, which stops once the request has its response. */
+  wakeReader: (() => void) | undefined
   /** A probe or a scrape that went well, which would only drown the log and the metrics. */
   quiet = false
 
   #query: Pairs | undefined
   #cookies: Pairs | undefined
   #abort: AbortController | undefined
+  #inPipeline = false
+  #afterPipeline: (() => void)[] | undefined
 
   constructor(req: IncomingMessage, res: ServerResponse, runtime: Runtime, id?: string) {
     this.req = req
@@ -99,14 +105,55 @@ export class Exchange {
     return this.#cookies
   }
 
-  /** Made only when asked for, since a controller costs more than most of a request. */
+  /**
+   * Made only when asked for, since a controller costs more than most of a request. A client that has closed only its
+   * sending side looks the same as one that has left, so both abort it.
+   */
   get signal(): AbortSignal {
     if (!this.#abort) {
       this.#abort = new AbortController()
-      if (this.res.destroyed && !this.res.writableFinished) this.abort()
-      else this.res.once('close', () => this.res.writableFinished || this.abort())
+      const { socket } = this.req
+      const leave = (): void => {
+        socket.off('end', leave)
+        if (!this.res.writableFinished) this.abort()
+      }
+      if (this.res.destroyed || socket.readableEnded) leave()
+      else {
+        socket.on('end', leave)
+        this.res.once('close', leave)
+      }
     }
     return this.#abort.signal
+  }
+
+  enterPipeline(): void {
+    this.#inPipeline = true
+  }
+
+  leavePipeline(): void {
+    this.#inPipeline = false
+    if (this.#afterPipeline) for (const release of this.#afterPipeline.splice(0)) this.afterwards(release)
+  }
+
+  /** Calls `release` when the handler has finished, and the response has been sent or its connection is gone. */
+  afterwards(release: () => void): void {
+    const { res } = this
+    const { socket } = this.req
+    if (this.#inPipeline) {
+      this.#afterPipeline ??= []
+      this.#afterPipeline.push(release)
+    } else if (res.destroyed || res.writableFinished || socket.destroyed) release()
+    else {
+      // A response that waits behind another on its connection is not told when that closes.
+      let isOver = false
+      const over = (): void => {
+        socket.off('close', over)
+        if (!isOver) release()
+        isOver = true
+      }
+      socket.on('close', over)
+      res.once('close', over)
+    }
   }
 
   abort(): void {

@@ -89,8 +89,10 @@ export interface DownloadOptions {
   name?: string
   /** The media type, where the contract allows several. */
   type?: string
-  /** In bytes, for a stream whose length is known. */
+  /** In bytes, for a stream whose length is known. It lets a client ask for a part with `Range`. */
   size?: number
+  /** Gives the bytes from `start` up to, but not including, `end`. Without it, a stream is read from its beginning. */
+  slice?: (start: number, end: number) => Bytes
   /** Lets a browser show it instead of saving it. Scripts in it never run either way. */
   inline?: boolean
 }

@@ -22,6 +22,12 @@ export interface Limits {
   depth: number
   /** Seconds from a request's headers to the start of its answer. 30 by default. */
   requestTime: number
+  /** Bytes of request bodies that all requests together may hold in memory. 64 MiB by default. */
+  bufferSize?: number
+  /** Uploads above 1 MiB that are handled at a time. The others wait on disk. No limit by default. */
+  concurrentUploads?: number
+  /** Seconds for which a client may send nothing of its body, or take nothing of its response. 30 by default. */
+  stallTime?: number
 }
 
 export interface ServerOptions {

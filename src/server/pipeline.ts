@@ -1,13 +1,15 @@
+import { fixedHeaders } from '../contract/additions.ts'
 import type { Operation } from '../contract/model.ts'
 import { challengeFor, schemesOf } from './credentials.ts'
 import type { Exchange } from './exchange.ts'
+import type { HeaderValue } from './handler.ts'
+import { safeHeaders } from './http/headers.ts'
 import { sendProblem, toProblem } from './http/send.ts'
 import { prepareLinks } from './hypermedia/links.ts'
 import { Problem, type Violation } from './problem.ts'
 import type { Site } from './site.ts'
 import { prepareAuthentication, prepareIdentification } from './stages/authenticate.ts'
 import { type HandlerCall, prepareHandlerCall } from './stages/call-handler.ts'
-import { deprecationHeaders } from './stages/deprecation.ts'
 import { withIdempotency } from './stages/idempotency.ts'
 import { prepareNegotiation } from './stages/negotiate.ts'
 import { prepareBody } from './stages/parse-body.ts'
@@ -24,7 +26,7 @@ export type Pipeline = (exchange: Exchange) => Promise<void>
 export function preparePipeline(site: Site, operation: Operation): Pipeline {
   const { runtime, contract } = site
   const tally = runtime.metrics.tally(contract.version, operation.id)
-  const announced = deprecationHeaders(operation)
+  const announced = fixedHeaders(contract, operation)
   const linking = prepareLinks(site, operation)
   const identification = prepareIdentification(site, operation, linking.targets)
   const limitRate = operation.rateLimit && prepareRateLimit(site, operation.rateLimit, identification)
@@ -41,8 +43,9 @@ export function preparePipeline(site: Site, operation: Operation): Pipeline {
     exchange.operation = operation
     exchange.tally = tally
     const place = runtime.enter(exchange)
+    exchange.enterPipeline()
     try {
-      if (announced) Object.assign(exchange.headers, announced)
+      Object.assign(exchange.headers, announced)
       if (limitRate) await limitRate(exchange)
       else {
         const presented = identification?.presented(exchange)
@@ -59,6 +62,7 @@ export function preparePipeline(site: Site, operation: Operation): Pipeline {
       if (needsIfMatch && exchange.req.headers['if-match'] === undefined) throw missingIfMatch()
       // A caller who has been told that time ran out must be able to rely on the handler not starting afterwards.
       if (exchange.answered) return
+      exchange.reachedHandler = true
       const answer = await handle(exchange)
       if (answer.status === 401) challenge(site, exchange)
       const representation = linking.represent(exchange, answer)
@@ -68,8 +72,10 @@ export function preparePipeline(site: Site, operation: Operation): Pipeline {
     } catch (error) {
       const problem = toProblem(exchange, error)
       if (problem.status === 401) challenge(site, exchange)
+      if (site.problemHeaders) addDefaults(exchange, site.problemHeaders(operation, problem.status))
       sendProblem(exchange, problem)
     } finally {
+      exchange.leavePipeline()
       runtime.leave(place)
     }
   }
@@ -81,6 +87,10 @@ function prepareHandling(site: Site, operation: Operation): HandlerCall {
   if (!handler) return () => Promise.reject(new Problem(501, `The operation ${operation.id} has no handler yet.`))
   const call = withPreconditions(site, operation, prepareHandlerCall(site, operation, handler))
   return withIdempotency(site, operation, call, (inner) => withLock(site, operation, inner))
+}
+
+function addDefaults({ headers }: Exchange, defaults: Record<string, HeaderValue>): void {
+  for (const [name, value] of Object.entries(safeHeaders(defaults))) headers[name] ??= value
 }
 
 /** A 401 must carry a challenge (RFC 9110, 15.5.2), even one that a handler gives. */

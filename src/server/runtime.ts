@@ -1,6 +1,7 @@
 import type { Exchange } from './exchange.ts'
 import { Deadlines, type Place } from './http/deadlines.ts'
 import type { Settings } from './settings.ts'
+import { Budget } from './stores/budget.ts'
 import { Counters } from './stores/counters.ts'
 import { Locks } from './stores/locks.ts'
 import { Metrics } from './stores/metrics.ts'
@@ -10,6 +11,10 @@ export class Runtime {
   readonly settings: Settings
   readonly metrics = new Metrics()
   readonly counters: Counters
+  /** The bytes of request bodies in memory. */
+  readonly bodies: Budget
+  /** The large uploads that are being handled. */
+  readonly uploads: Budget
   /** By resource, for conditional writes. */
   readonly locks = new Locks()
   /** The fingerprint of each request with an idempotency key that is being handled now. */
@@ -24,6 +29,8 @@ export class Runtime {
   constructor(settings: Settings) {
     this.settings = settings
     this.counters = new Counters(settings.redisUrl, settings.logger)
+    this.bodies = new Budget(settings.limits.bufferSize)
+    this.uploads = new Budget(settings.limits.concurrentUploads)
     this.#deadlines = new Deadlines(settings.limits.requestTime)
   }
 

@@ -8,7 +8,7 @@ import { type IdempotencyStore, memoryIdempotencyStore } from './stores/idempote
 /** The options with the environment and the defaults filled in, and checked. */
 export interface Settings extends Pick<ServerOptions, 'translateError' | 'ready' | 'close' | 'redisUrl'> {
   checkResponses: boolean
-  limits: Limits
+  limits: Required<Limits>
   corsOrigins: string[]
   trusts: ((address: string, hop: number) => boolean) | undefined
   /** Without a trailing slash. */
@@ -20,7 +20,15 @@ export interface Settings extends Pick<ServerOptions, 'translateError' | 'ready'
 }
 
 const MIB = 1024 * 1024
-const DEFAULT_LIMITS: Limits = { bodySize: MIB, uploadSize: 32 * MIB, depth: 64, requestTime: 30 }
+const DEFAULT_LIMITS: Required<Limits> = {
+  bodySize: MIB,
+  uploadSize: 32 * MIB,
+  bufferSize: 64 * MIB,
+  concurrentUploads: Infinity,
+  depth: 64,
+  requestTime: 30,
+  stallTime: 30,
+}
 /** In seconds: the longest delay that a Node timer takes. */
 const LONGEST_TIME = 2_147_483
 const DAY = 24 * 60 * 60
@@ -57,7 +65,7 @@ function readList(value = ''): string[] {
   return value.split(/[\s,]+/).filter(Boolean)
 }
 
-function readLimits(given: Partial<Limits>): Limits {
+function readLimits(given: Partial<Limits>): Required<Limits> {
   const limits = { ...DEFAULT_LIMITS }
   for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(limits, name)) {
@@ -65,7 +73,8 @@ function readLimits(given: Partial<Limits>): Limits {
     }
     if (value !== undefined) limits[name as keyof Limits] = positive(`limits.${name}`, value)
   }
-  return { ...limits, requestTime: Math.min(limits.requestTime, LONGEST_TIME) }
+  for (const name of ['requestTime', 'stallTime'] as const) limits[name] = Math.min(limits[name], LONGEST_TIME)
+  return limits
 }
 
 function positive(name: string, value: unknown): number {

@@ -32,7 +32,9 @@ export function shopModule(shop: Shop): HandlerModule {
   }
   const security: Security = { login: shop.tokens.verify }
   // The largest file that can be uploaded may take longer to import than the usual 30 seconds.
-  return { ...shop.serverOptions, limits: { requestTime: 120 }, handlers, security }
+  // Storing a file holds a database connection, so large ones take turns and leave the others to reads.
+  const limits = { requestTime: 120, concurrentUploads: 1 }
+  return { ...shop.serverOptions, limits, handlers, security }
 }
 
 export default async (): Promise<HandlerModule> => shopModule(await openShop(process.env))

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { suggest } from '../findings.ts'
 import { asText, type JsonObject } from '../json.ts'
-import { essenceOf, kindOf } from '../media-type.ts'
+import { essenceOf, kindOf, parametersOf } from '../media-type.ts'
 import type { FieldEncoding, Media, MediaKind, Parameter, ParameterLocation, ParameterStyle, Schema } from '../model.ts'
 import { parseExamples, readExamples } from './examples.ts'
 import { members, type Reading } from './reading.ts'
@@ -41,6 +41,7 @@ export function readContent(reading: Reading, parent: JsonObject): Media[] {
     }
     byType.set(type, {
       type,
+      parameters: parametersOf(name),
       kind,
       schema,
       derived: false,

@@ -2,6 +2,7 @@ import { JSON_TYPE } from '../../contract/media-type.ts'
 import type { Exchange } from '../exchange.ts'
 import { allowPreflight, isPreflight } from '../http/cors.ts'
 import { send, sendProblem, toProblem } from '../http/send.ts'
+import { dropIfStalled } from '../http/stalled-reader.ts'
 import { Problem } from '../problem.ts'
 import type { Routes } from '../routing/routes.ts'
 import type { Versions } from '../routing/versions.ts'
@@ -29,6 +30,7 @@ export function prepareEndpoints(
       swaggerUi ??= import('./swagger-ui.ts').then(({ prepareSwaggerUi }) =>
         prepareSwaggerUi(all.map(({ contract }) => contract)),
       )
+      dropIfStalled(exchange.res, runtime.settings.limits.stallTime)
       await (await swaggerUi)(exchange)
     })
     endpoints.set('/openapi.json', async (exchange) => {

@@ -1,4 +1,4 @@
-import { File } from 'node:buffer'
+import type { File } from 'node:buffer'
 import { essenceOf, kindOf } from '../../contract/media-type.ts'
 import type { Entries } from '../../media/html/drafts.ts'
 import { Malformed } from '../../media/malformed.ts'
@@ -7,6 +7,7 @@ import type { Exchange } from '../exchange.ts'
 import { hasBody } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import { readBytes, textOf } from '../stages/read-body.ts'
+import { readMultipart } from '../stages/read-upload.ts'
 
 const MOST_ENTRIES = 10_000
 
@@ -26,16 +27,10 @@ export async function readEntries(exchange: Exchange, takesFiles: boolean): Prom
   if (kind !== 'form' && kind !== 'multipart') throw new Problem(415, 'With `_form`, send what an HTML form sends.')
   if (req.readableEnded) return readEarlier(exchange)
   const { bodySize, uploadSize } = runtime.settings.limits
-  const bytes = await readBytes(exchange, takesFiles && kind === 'multipart' ? uploadSize : bodySize)
-  if (kind === 'form') return entriesOf(textOf(bytes, contentType))
-  const { splitParts } = await import('../../media/multipart.ts')
+  if (kind === 'form') return entriesOf(textOf(await readBytes(exchange, bodySize), contentType))
   const entries = new Map<string, (string | File)[]>()
-  for (const { name, type, content, filename = '' } of await splitParts(bytes, contentType)) {
-    // A browser sends this for a file input that was left empty.
-    if (typeof content !== 'string' && filename === '' && content.length === 0) continue
-    const entry = typeof content === 'string' ? content : new File([content], filename, { type })
-    entries.set(name, [...(entries.get(name) ?? []), entry])
-  }
+  const parts = await readMultipart(exchange, contentType, takesFiles ? uploadSize : bodySize)
+  for (const { name, content } of parts ?? []) entries.set(name, [...(entries.get(name) ?? []), content])
   return entries
 }
 

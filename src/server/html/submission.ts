@@ -11,7 +11,7 @@ import { readJson } from '../../media/json.ts'
 import { Malformed } from '../../media/malformed.ts'
 import { readPairs } from '../../media/pairs.ts'
 import { writeParameter } from '../../media/write-parameter.ts'
-import { digest } from '../digest.ts'
+import { digest, digestFile } from '../digest.ts'
 import type { Exchange } from '../exchange.ts'
 import { invalidRequest, type Violation } from '../problem.ts'
 import { MARKS } from './addresses.ts'
@@ -148,7 +148,7 @@ async function keyOf(
   const text = JSON.stringify([turn, plan.operation.id, path, [...query], draft], (_, value) =>
     value instanceof File ? [files.push(value), value.name] : value,
   )
-  const contents = await Promise.all(files.map(async (file) => digest(new Uint8Array(await file.arrayBuffer()))))
+  const contents = await Promise.all(files.map(digestFile))
   const hex = Buffer.from(digest(text + contents), 'base64url').toString('hex')
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5')
 }

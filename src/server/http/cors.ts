@@ -15,12 +15,20 @@ export function allowOrigin(exchange: Exchange): void {
   } else if (corsOrigins.includes('*')) exchange.headers['access-control-allow-origin'] = '*'
 }
 
-/** A page sees only the headers that are named to it. `*` would not do, as it is ignored with credentials. */
-export function exposeHeaders({ headers }: Exchange): void {
+/** What a file's response may have had, although its 304 does not. */
+const OF_THE_STORED = ['content-disposition', 'content-encoding', 'accept-ranges', 'etag', 'link']
+
+/**
+ * A page sees only the headers that are named to it. `*` would not do, as it is ignored with credentials.
+ * The list in a 304 replaces the one that the browser has stored, so it names the stored response's headers too.
+ */
+export function exposeHeaders({ headers, res, operation }: Exchange, status: number): void {
   if (headers['access-control-allow-origin'] === undefined) return
-  headers['access-control-expose-headers'] = Object.keys(headers)
-    .filter((name) => !SAFELISTED.test(name))
-    .join(', ')
+  const earlier = String(res.getHeader('access-control-expose-headers') ?? '').match(/[^\s,]+/g) ?? []
+  const declared = status === 304 && operation?.responses.flatMap((response) => response.headers)
+  const stored = declared ? [...OF_THE_STORED, ...declared.map(({ name }) => name)] : []
+  const names = new Set([...Object.keys(headers), ...earlier, ...stored])
+  headers['access-control-expose-headers'] = [...names].filter((name) => !SAFELISTED.test(name)).join(', ')
 }
 
 export function isPreflight({ method, req, headers }: Exchange): boolean {

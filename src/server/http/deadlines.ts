@@ -1,10 +1,13 @@
+import { AsyncResource } from 'node:async_hooks'
 import type { Exchange } from '../exchange.ts'
 import { Problem, problemType } from '../problem.ts'
-import { hasBody, sendProblem } from './send.ts'
+import { sendProblem } from './send.ts'
 
 /** A place in a ring. One that is in no ring points at itself. */
 export class Place {
   readonly exchange: Exchange | undefined
+  /** The timer is shared, but each request's response is written in that request's own asynchronous context. */
+  readonly context = new AsyncResource('SpecboundDeadline')
   older: Place = this
   newer: Place = this
 
@@ -57,14 +60,13 @@ export class Deadlines {
         return
       }
       oldest.leave()
-      if (!oldest.exchange.answered) this.#expire(oldest.exchange)
+      if (!oldest.exchange.answered) oldest.context.runInAsyncScope(this.#expire, this, oldest.exchange)
     }
     this.#timer = undefined
   }
 
   #expire(exchange: Exchange): void {
-    const { req } = exchange
-    if (hasBody(req) && !req.complete && req.readableFlowing) {
+    if (exchange.wakeReader && !exchange.req.complete) {
       sendProblem(exchange, new Problem(408, `The body did not arrive within ${this.#seconds} seconds.`))
     } else {
       exchange.logError(undefined, `No answer within ${this.#seconds} seconds`)

@@ -26,14 +26,17 @@ const KEEP_ALIVE = 72_000
 /** In milliseconds: how long finished answers get to leave the socket at shutdown. */
 const FLUSH_PATIENCE = 2000
 
-export async function listen(middleware: Middleware, options: ListenOptions = {}): Promise<Listener> {
+export async function listen(middleware: Middleware, options: ListenOptions = {}, requestTime = 0): Promise<Listener> {
   const { host = '127.0.0.1', port = portOf(process.env.PORT || '3000') } = options
   const app = express().disable('x-powered-by')
   app.use((req, res) => middleware(req, res))
-  // Under load it is much faster to read every socket, then handle every request, then write every answer (`send`):
-  // each phase's code stays in the processor's caches. An immediate for each keeps requests out of each other's ticks.
+  // An immediate for each keeps requests out of each other's ticks, in which Prisma and DataLoader merge queries.
   const handle = (req: IncomingMessage, res: ServerResponse): void => void setImmediate(() => app(req, res))
   const server = createServer({ ...classesFor(app), keepAliveTimeout: KEEP_ALIVE }, handle)
+  // A client may close its sending side and still wait for the response (RFC 9112, 9.6). Node has no option for that.
+  Object.assign(server, { httpAllowHalfOpen: true })
+  // Node's own limit on the time to receive a request must not come before the API's.
+  server.requestTimeout = Math.max(server.requestTimeout, Math.ceil(requestTime * 1000))
   server.on('checkContinue', (req, res) => {
     awaitingContinue.add(req)
     handle(req, res)

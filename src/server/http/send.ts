@@ -1,5 +1,5 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
-import { Readable, type Transform } from 'node:stream'
+import type { IncomingMessage } from 'node:http'
+import { Readable, type Transform, Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { PROBLEM_TYPE } from '../../contract/media-type.ts'
 import { writeJson } from '../../media/json.ts'
@@ -7,67 +7,91 @@ import type { Exchange } from '../exchange.ts'
 import { isProblem, Problem } from '../problem.ts'
 import { exposeHeaders } from './cors.ts'
 import { safeHeaders } from './headers.ts'
+import { dropIfStalled } from './stalled-reader.ts'
 
 /** In milliseconds: how long the rest of a refused body is discarded, so that its sender can read the refusal. */
 const LINGER = 5000
+/** A body above this many bytes is watched even if it seems to have left, since other middleware may still hold it. */
+const LARGE_BODY = 16 * 1024
 
 export type Chunks = AsyncIterable<Uint8Array | string>
-
-/** Answers wait for the other requests that are ready, and are then written together. */
-let unsent: { res: ServerResponse; body: string | Uint8Array | undefined }[] = []
-
-function flush(): void {
-  const answers = unsent
-  unsent = []
-  for (const { res, body } of answers) {
-    // `end(body)` would add an empty second write, and so take Node's slower path for several chunks.
-    if (body) {
-      res.cork()
-      res.write(body)
-      res.uncork()
-    }
-    res.end()
-  }
-}
 
 export function send(exchange: Exchange, status: number, body?: string | Uint8Array): void {
   if (exchange.answered) return
   // A HEAD with a handler of its own does not know the length of the GET, and may state no other (RFC 9110, 8.6).
   const hasLength = status !== 204 && status !== 304 && (body !== undefined || exchange.operation?.method !== 'HEAD')
   if (hasLength) exchange.headers['content-length'] = String(body ? Buffer.byteLength(body) : 0)
-  writeHead(exchange, status)
-  if (unsent.push({ res: exchange.res, body: exchange.method === 'HEAD' ? undefined : body }) === 1) setImmediate(flush)
+  const { res, runtime } = exchange
+  try {
+    writeHead(exchange, status)
+    res.end(exchange.method === 'HEAD' ? undefined : body)
+    if (res.writableLength > 0 || (body && body.length > LARGE_BODY))
+      dropIfStalled(res, runtime.settings.limits.stallTime)
+  } catch (error) {
+    // Other middleware may have wrapped the methods of `res`. Its failure costs this response and no other.
+    exchange.logError(error, 'The response could not be written')
+    res.destroy()
+  }
   exchange.record(status)
 }
 
 export async function sendStream(exchange: Exchange, status: number, chunks: Chunks, coder?: Transform): Promise<void> {
-  const { res } = exchange
-  writeHead(exchange, status)
-  res.flushHeaders()
+  const { res, runtime } = exchange
   try {
-    const source = Readable.from(chunks, { objectMode: false })
-    await (coder ? pipeline(source, coder, res) : pipeline(source, res))
+    writeHead(exchange, status)
+    res.flushHeaders()
+    dropIfStalled(res, runtime.settings.limits.stallTime)
+    await pipeline([Readable.from(chunks, { objectMode: false }), ...(coder ? [coder] : []), sinkOf(exchange)])
+    res.end()
   } catch (error) {
     // The status is out, so the broken connection is what tells the caller that the body is not whole.
     const { code, name } = error as NodeJS.ErrnoException
     if (code !== 'ERR_STREAM_PREMATURE_CLOSE' && name !== 'AbortError')
       exchange.logError(error, 'A streamed response failed')
+    res.destroy()
   }
   exchange.record(status)
 }
 
+/** Stands between a stream and `res`, where a wrapper of `write` or `end` that throws would end the process. */
+function sinkOf({ req: { socket }, res }: Exchange): Writable {
+  let resume: (() => void) | undefined
+  const stop = (): void => void sink.destroy()
+  const sink = new Writable({
+    write(chunk, _, done) {
+      try {
+        if (!res.write(chunk)) resume = done
+      } catch (error) {
+        return done(error as Error)
+      }
+      if (resume !== done) done()
+    },
+  })
+  res.on('drain', () => {
+    const waiting = resume
+    resume = undefined
+    waiting?.()
+  })
+  // A response that waits behind another on its connection is not told when that closes.
+  socket.on('close', stop)
+  res.once('close', stop)
+  if (res.destroyed || socket.destroyed) stop()
+  return sink.once('close', () => socket.off('close', stop))
+}
+
 function writeHead(exchange: Exchange, status: number): void {
   const { req, res, headers, runtime } = exchange
+  exchange.answered = true
+  exchange.wakeReader?.()
   // Middleware that ran before this one may have its own reasons to vary.
   const earlier = res.getHeader('vary')
   if (earlier) for (const name of String(earlier).split(',')) exchange.varyOn(name.trim())
-  exposeHeaders(exchange)
+  exposeHeaders(exchange, status)
   if (exchange.vary) headers.vary = exchange.vary
   headers['cache-control'] ??= 'no-store'
   if (runtime.settings.publicUrl?.startsWith('https:')) headers['strict-transport-security'] ??= 'max-age=31536000'
   if (runtime.closing) headers.connection = 'close'
   res.writeHead(status, headers)
-  exchange.answered = true
   if (!req.complete && hasBody(req)) {
     req.resume()
     setTimeout(() => req.complete || req.socket.destroy(), LINGER).unref()

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { prepareEndpoints } from '../endpoints/endpoints.ts'
 import { Exchange } from '../exchange.ts'
-import { allowOrigin, isPreflight } from '../http/cors.ts'
-import { sendProblem, toProblem } from '../http/send.ts'
+import { allowOrigin, allowPreflight, isPreflight } from '../http/cors.ts'
+import { send, sendProblem, toProblem } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import type { Runtime } from '../runtime.ts'
 import type { Routes } from './routes.ts'
@@ -28,10 +28,21 @@ export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Int
       if (!all.some(({ contract }) => contract.operations.some((operation) => operation.path === '/'))) return false
     }
     if (only) return only.handle(exchange, path, isPreflight(exchange))
+    if (isPreflight(exchange)) return preflightVersions(exchange)
     const chosen = versions.choose(exchange)
     if (!chosen) return false
     exchange.headers['api-version'] = encodeURI(chosen.version.contract.version)
-    return chosen.version.handle(exchange, chosen.path, isPreflight(exchange))
+    return chosen.version.handle(exchange, chosen.path, false)
+  }
+
+  /** A preflight lacks the headers that choose a version, so it allows what any version allows. */
+  function preflightVersions(exchange: Exchange): boolean {
+    const methods = versions.candidates(exchange.path).flatMap(({ version, path }) => version.methodsAt(path))
+    if (methods.length === 0) return false
+    exchange.headers.allow = [...new Set(methods)].join(', ')
+    allowPreflight(exchange, exchange.headers.allow)
+    send(exchange, 204)
+    return true
   }
 
   return (req, res, next) => {

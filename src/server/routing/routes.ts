@@ -47,6 +47,13 @@ export class Routes {
     return true
   }
 
+  /** None when the contract has no such path. */
+  methodsAt(path: string): string[] {
+    const declared = [...this.#router.routesAt(path).keys()]
+    const methods = declared.flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : method))
+    return declared.length > 0 ? [...new Set([...methods, 'OPTIONS'])] : []
+  }
+
   #run(exchange: Exchange, { route, values }: Match<Route>): Promise<void> {
     exchange.pathValues = values
     route.pipeline ??= preparePipeline(this.site, route.operation)
@@ -55,14 +62,13 @@ export class Routes {
 
   /** OPTIONS and 405 follow from the methods that the path has. */
   #describe(exchange: Exchange, path: string, isPreflight: boolean): boolean {
-    const routes = this.#router.routesAt(path)
-    if (routes.size === 0) return false
-    const methods = [...routes.keys()].flatMap((method) => (method === 'GET' ? ['GET', 'HEAD'] : method))
-    const allow = [...new Set([...methods, 'OPTIONS'])].join(', ')
+    const methods = this.methodsAt(path)
+    if (methods.length === 0) return false
+    const allow = methods.join(', ')
     exchange.headers.allow = allow
     if (exchange.method !== 'OPTIONS') sendProblem(exchange, new Problem(405, `This resource takes ${allow}.`))
     else {
-      const patches = routes.get('PATCH')?.operation.body?.content
+      const patches = this.#router.routesAt(path).get('PATCH')?.operation.body?.content
       if (patches) exchange.headers['accept-patch'] = patches.map(({ type }) => type).join(', ')
       if (isPreflight) allowPreflight(exchange, allow)
       send(exchange, 204)

@@ -43,23 +43,27 @@ export class Versions<Version extends { contract: Contract }> {
     )
   }
 
-  choose(exchange: Exchange): Chosen<Version> | undefined {
-    const { path } = exchange
+  /** Every version that a request to this path may reach, whatever its headers. */
+  candidates(path: string): Chosen<Version>[] {
     const under = this.#all.filter(({ contract }) => isUnder(path, contract.basePath))
     const longest = Math.max(...under.map(({ contract }) => contract.basePath.length))
     const byUri = under.filter(({ contract }) => contract.basePath.length === longest)
-    if (byUri.length === 1) return { version: byUri[0] as Version, path }
-    if (byUri.length === 0 && !isUnder(path, this.#parent)) return undefined
+    if (byUri.length > 0) return byUri.map((version) => ({ version, path }))
+    if (!isUnder(path, this.#parent)) return []
+    return this.#all.map((version) => ({ version, path: version.contract.basePath + path.slice(this.#parent.length) }))
+  }
 
+  choose(exchange: Exchange): Chosen<Version> | undefined {
+    const candidates = this.candidates(exchange.path)
+    if (candidates.length <= 1) return candidates[0]
     exchange.varyOn('API-Version')
     exchange.varyOn('Accept')
-    const version = this.#asked(exchange, byUri.length > 0 ? byUri : this.#all) ?? byUri[0]
-    return (
-      version && {
-        version,
-        path: byUri.length > 0 ? path : version.contract.basePath + path.slice(this.#parent.length),
-      }
+    const asked = this.#asked(
+      exchange,
+      candidates.map(({ version }) => version),
     )
+    // A path without any version's base path has no default.
+    return candidates.find(({ version, path }) => (asked ? version === asked : path === exchange.path))
   }
 
   #asked(exchange: Exchange, among: Version[]): Version | undefined {

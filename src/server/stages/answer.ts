@@ -1,15 +1,17 @@
 import { Blob, File } from 'node:buffer'
 import contentDisposition from 'content-disposition'
-import { isObject } from '../../contract/json.ts'
+import { isObject, mapValues } from '../../contract/json.ts'
 import { essenceOf, JSON_TYPE, jsonMedia, kindOf, mediaFor, PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Media, MediaKind, Operation, Response, Schema } from '../../contract/model.ts'
-import { responseFor, resultSchema } from '../../contract/operations.ts'
+import { responseFor, resultSchema, siblingOf } from '../../contract/operations.ts'
+import { servesRanges } from '../../contract/ranges.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import type { Exchange, ResponseHeaders } from '../exchange.ts'
-import { type DownloadOptions, isDownload, type Reply } from '../handler.ts'
+import { type DownloadOptions, type HeaderValue, isDownload, type Reply } from '../handler.ts'
 import { safeHeaders } from '../http/headers.ts'
 import { Problem } from '../problem.ts'
 import type { Site } from '../site.ts'
+import { contentTypeOf } from './content-type.ts'
 import { bestType } from './negotiate.ts'
 
 /** How a body is written, and what its data must fit. */
@@ -34,15 +36,41 @@ export interface Answer {
   bytes: Uint8Array | string | undefined
   /** Of bytes, rows or events. */
   stream: AsyncIterable<unknown> | undefined
+  /** For a file of known size, of which a client may ask for a part. */
+  file?: { size: number; slice: DownloadOptions['slice'] }
 }
 
 const ANYTHING: Schema = {}
 const OCTETS = 'application/octet-stream'
 const NO_CONTENT = [204, 205, 304]
+const DATE_FORMATS = ['date-time', 'date', 'time']
+/** Conditional requests and caches read these, so HTTP decides their form whatever the contract says. */
+const HTTP_DEFINED = ['last-modified', 'date', 'sunset', 'etag']
 
 export function prepareAnswer(site: Site, operation: Operation): (exchange: Exchange, reply: Reply) => Answer {
   const responses = new Map<number, Response | undefined>()
   const variants = new Map<Media | undefined, Variant>()
+
+  function responseOf(status: number): Response | undefined {
+    if (!responses.has(status)) {
+      const declared = responseFor(operation, status)
+      // A part of a file is described by the whole, unless the contract says more.
+      const isPart = status === 206 && !declared?.status.startsWith('2') && servesRanges(site.contract, operation)
+      responses.set(status, isPart ? responseFor(operation, 200) : declared)
+    }
+    return responses.get(status)
+  }
+
+  /** A HEAD has the `Content-Type` that a body would have had (RFC 9110, 9.3.2). */
+  function typeForHead(exchange: Exchange, status: number): string | undefined {
+    const read = siblingOf(site.contract, operation, 'GET')
+    const own = responseOf(status)?.content ?? []
+    const content = own.length > 0 || !read ? own : (responseFor(read, status)?.content ?? [])
+    const media = chooseMedia(exchange, content, undefined, false)
+    if (content.length > 1) exchange.varyOn('Accept')
+    if (!media || media.type.includes('*')) return undefined
+    return contentTypeOf({ ...media, media }, !shapeOf(site.contract.schemas, media.schema).binary)
+  }
 
   function variantOf(
     exchange: Exchange,
@@ -73,12 +101,11 @@ export function prepareAnswer(site: Site, operation: Operation): (exchange: Exch
 
   return (exchange, reply) => {
     const status = statusOf(reply)
-    let headers = reply.headers && safeHeaders(reply.headers)
+    const response = responseOf(status)
+    let headers = reply.headers && safeHeaders(withDeclaredDates(site, response, reply.headers))
     if (status >= 400 && (reply.body === undefined || reply.body === null)) {
       throw new Problem(status, undefined, { headers: headers as Record<string, string> })
     }
-    if (!responses.has(status)) responses.set(status, responseFor(operation, status))
-    const response = responses.get(status)
     const answer: Answer = {
       status,
       headers,
@@ -89,6 +116,10 @@ export function prepareAnswer(site: Site, operation: Operation): (exchange: Exch
       stream: undefined,
     }
     let { body } = reply
+    if (body === undefined && operation.method === 'HEAD' && !NO_CONTENT.includes(status)) {
+      const type = typeForHead(exchange, status)
+      if (type) answer.headers = { 'content-type': type, ...headers }
+    }
     if (body === undefined || NO_CONTENT.includes(status) || (body === null && !response?.content.length)) return answer
 
     let named = headers?.['content-type'] as string | undefined
@@ -108,12 +139,33 @@ export function prepareAnswer(site: Site, operation: Operation): (exchange: Exch
     else if (raw && !(asData && variant.shape.get('format') === 'byte')) answer.bytes = body as Uint8Array | string
     else if (typeof body === 'string' && !asData && !isXmlText(site, variant, response)) answer.bytes = body
     else answer.data = site.outgoing.convert(body, variant.shape)
+    if (body instanceof Blob) answer.file = { size: body.size, slice: body.slice.bind(body) }
+    else if (answer.stream && file?.size !== undefined) answer.file = { size: file.size, slice: file.slice }
+    else if (raw && answer.bytes !== undefined)
+      answer.file = { size: Buffer.byteLength(answer.bytes), slice: undefined }
     if (variant.type === PROBLEM_TYPE && status >= 400 && isObject(answer.data)) {
       const { type, title } = new Problem(status)
       answer.data = { type, title, status, ...answer.data }
     }
     return answer
   }
+}
+
+/** A `Date` is written as an HTTP date, unless its header's schema has a `format` that says otherwise. */
+function withDeclaredDates(
+  { contract, outgoing }: Site,
+  response: Response | undefined,
+  headers: NonNullable<Reply['headers']>,
+): NonNullable<Reply['headers']> {
+  if (!response?.headers.length) return headers
+  return mapValues(headers, (value, spelling) => {
+    const name = spelling.toLowerCase()
+    const header = response.headers.find((each) => each.name === name)
+    if (!header || HTTP_DEFINED.includes(name) || ![value].flat().some((each) => each instanceof Date)) return value
+    const shape = shapeOf(contract.schemas, header.schema)
+    const format = (Array.isArray(value) ? shape.items : shape).get('format')
+    return format && DATE_FORMATS.includes(format) ? outgoing.convert(value, shape) : value
+  }) as Record<string, HeaderValue | undefined>
 }
 
 function statusOf(reply: Reply): number {

@@ -3,7 +3,7 @@ import { promisify } from 'node:util'
 import { brotliCompress, constants, createBrotliCompress, createGzip, gzip } from 'node:zlib'
 import Negotiator from 'negotiator'
 import type { Exchange } from '../exchange.ts'
-import type { Variant } from './answer.ts'
+import type { Answer } from './answer.ts'
 
 export type Coding = 'br' | 'gzip'
 
@@ -14,9 +14,16 @@ const BROTLI = { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } }
 const COMPRESSIBLE = ['json', 'hal', 'xml', 'csv', 'html', 'text']
 
 /** `size` is unknown for a stream. */
-export function chooseCoding(exchange: Exchange, { kind }: Variant, size = Infinity): Coding | undefined {
-  if (size < THRESHOLD || !COMPRESSIBLE.includes(kind)) return undefined
+export function chooseCoding(
+  exchange: Exchange,
+  { status, variant, headers }: Answer,
+  size = Infinity,
+): Coding | undefined {
+  if (!variant || !COMPRESSIBLE.includes(variant.kind) || headers?.['content-encoding']) return undefined
+  if (size < THRESHOLD) return undefined
   exchange.varyOn('Accept-Encoding')
+  // `Content-Range` counts the bytes as they are sent (RFC 9110, 14.1.2).
+  if (status === 206 || headers?.['content-range']) return undefined
   if (exchange.req.headers['accept-encoding'] === undefined) return undefined
   const coding = new Negotiator(exchange.req).encoding(['br', 'gzip', 'identity'])
   return coding === 'br' || coding === 'gzip' ? coding : undefined

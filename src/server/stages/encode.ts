@@ -29,9 +29,3 @@ async function writeCsv({ data, shape }: Representation): Promise<string> {
   const table = new CsvTable(collection?.item ?? shape, rows)
   return table.header() + table.rows(rows)
 }
-
-/** JSON has no charset parameter (RFC 8259, 11), and nothing is known about bytes. */
-export function contentTypeOf({ type, kind }: Variant, isText: boolean): string {
-  const needsCharset = isText && (type.startsWith('text/') || kind === 'xml') && !type.includes(';')
-  return needsCharset ? `${type}; charset=utf-8` : type
-}

@@ -1,8 +1,8 @@
 import { File } from 'node:buffer'
+import { isIdempotent } from '../../contract/behaviour.ts'
 import { isObject } from '../../contract/json.ts'
 import type { Operation } from '../../contract/model.ts'
-import { hasHeader } from '../../contract/operations.ts'
-import { digest } from '../digest.ts'
+import { digest, digestFile } from '../digest.ts'
 import type { Exchange } from '../exchange.ts'
 import { callerAddress } from '../http/proxy.ts'
 import { toProblem } from '../http/send.ts'
@@ -15,10 +15,6 @@ import { recordAnswer, recordProblem, replay, withoutStream } from './recorded-a
 const LONGEST_KEY = 255
 /** A retry repairs these with a header, which is no part of the fingerprint, or by waiting. So they are not kept. */
 const PASSING = [401, 408, 412, 428, 429]
-
-export function isIdempotent(operation: Operation): boolean {
-  return hasHeader(operation, 'idempotency-key') && !['GET', 'HEAD', 'OPTIONS'].includes(operation.method)
-}
 
 /**
  * Runs `call` once for each key of each caller. `queue` is where the request waits its turn for the resource: that
@@ -96,7 +92,7 @@ class NotKept extends Error {
 
 /** The same text for the same values, whatever the order of their members or the format that they came in. */
 async function canonical(value: unknown): Promise<unknown> {
-  if (value instanceof File) return [value.name, value.type, digest(new Uint8Array(await value.arrayBuffer()))]
+  if (value instanceof File) return [value.name, value.type, await digestFile(value)]
   if (typeof value !== 'object' || value === null) return value
   const members = isObject(value) ? Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)) : Object.entries(value)
   const result: unknown[] = [Array.isArray(value)]

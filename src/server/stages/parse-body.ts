@@ -10,15 +10,14 @@ import type { Exchange } from '../exchange.ts'
 import { hasBody } from '../http/send.ts'
 import { Problem, type Violation } from '../problem.ts'
 import type { Site } from '../site.ts'
-import { readBytes, textOf, xmlEncodingOf } from './read-body.ts'
+import { consumed, readBytes, textOf, xmlEncodingOf } from './read-body.ts'
+import { readFile, readMultipart } from './read-upload.ts'
 
 /** Puts the body into the input, and gives the declared media type that it came as. */
 export type BodyParser = (exchange: Exchange, violations: Violation[]) => Promise<Media | undefined>
 
-interface Decoder {
-  limit: number
-  decode(bytes: Buffer, contentType: string): unknown
-}
+/** Reads a body and gives its value, or undefined if it is empty. */
+type Decoder = (exchange: Exchange, contentType: string) => Promise<unknown>
 
 export function prepareBody(site: Site, operation: Operation): BodyParser | undefined {
   if (!operation.body) return undefined
@@ -41,12 +40,7 @@ export function prepareBody(site: Site, operation: Operation): BodyParser | unde
     if (!media && hasBody(req)) throw unsupported(operation.method, content, req.headers['content-type'] && type)
     try {
       if (media && (hasBody(req) || (required && media.kind === 'form'))) {
-        const { limit, decode } = decoderFor(media, type)
-        const bytes = req.readableEnded ? readEarlier(exchange, media) : await readBytes(exchange, limit)
-        if (bytes && (bytes.length > 0 || media.kind === 'form')) {
-          const value = decode(bytes, contentType)
-          input.body = value instanceof Promise ? await value : value
-        }
+        input.body = await decoderFor(media, type)(exchange, contentType)
       }
       if (input.body !== undefined) return media
       if (required) violations.push({ in: 'body', pointer: '', detail: 'is required', code: 'required' })
@@ -67,7 +61,12 @@ function unsupported(method: string, content: Media[], given: string | undefined
 function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind): Decoder {
   const { bodySize, uploadSize, depth } = runtime.settings.limits
   const shape = shapeOf(contract.schemas, media.schema)
-  const data = (decode: Decoder['decode']): Decoder => ({ limit: bodySize, decode })
+  const data =
+    (decode: (bytes: Buffer, contentType: string) => unknown): Decoder =>
+    async (exchange, type) => {
+      const bytes = exchange.req.readableEnded ? readEarlier(exchange, media) : await readBytes(exchange, bodySize)
+      return bytes.length > 0 || media.kind === 'form' ? decode(bytes, type) : undefined
+    }
   const isText = shape.types.has('string') && shape.types.size === 1
   const isData = kind === 'json' || kind === 'hal'
   if (
@@ -75,15 +74,17 @@ function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind): 
     (kind === 'binary' && !isText) ||
     (!isData && media.type.includes('*') && shape.types.size === 0)
   ) {
-    return { limit: uploadSize, decode: (bytes, type) => new File([bytes], '', { type }) }
+    const fromEarlier = data((bytes, type) => new File([bytes], '', { type }))
+    return (exchange, type) =>
+      exchange.req.readableEnded ? fromEarlier(exchange, type) : readFile(exchange, type, uploadSize)
   }
   if (isData) return data((bytes, type) => readJson(textOf(bytes, type), depth))
   if (kind === 'multipart') {
-    const decode: Decoder['decode'] = async (bytes, type) => {
-      const { readParts, splitParts } = await import('../../media/multipart.ts')
-      return readParts(await splitParts(bytes, type), media, shape, depth)
+    return async (exchange, type) => {
+      const { holdsData, readParts } = await import('../../media/multipart.ts')
+      const parts = await readMultipart(exchange, type, uploadSize, (part) => holdsData(part, shape))
+      return parts && readParts(parts, media, shape, depth)
     }
-    return { limit: uploadSize, decode }
   }
   if (kind === 'form') {
     const read = formReader(media, shape, depth)
@@ -102,13 +103,11 @@ function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind): 
 }
 
 /** In an existing app, `express.json()` or its like may have read the body already. It is spelled out again. */
-function readEarlier({ req }: Exchange, media: Media): Buffer | undefined {
+function readEarlier({ req }: Exchange, media: Media): Buffer {
   const { body } = req as { body?: unknown }
   if (Buffer.isBuffer(body)) return body
   if (typeof body === 'string') return Buffer.from(body)
-  if (body === undefined || media.kind === 'multipart') {
-    throw new Error('Other middleware has consumed this body. Mount the API before it.')
-  }
+  if (body === undefined) throw consumed()
   return Buffer.from(media.kind === 'form' ? formPairs('', body).join('&') : JSON.stringify(body))
 }
 

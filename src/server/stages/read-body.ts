@@ -3,37 +3,133 @@ import type { IncomingMessage } from 'node:http'
 import { decodeText } from '../../contract/text-decoding.ts'
 import { Malformed } from '../../media/malformed.ts'
 import type { Exchange } from '../exchange.ts'
-import { Problem } from '../problem.ts'
+import { Problem, problemType } from '../problem.ts'
 
 /** Requests whose senders wait for `100 Continue`. They get it only once nothing stands in the way of their body. */
 export const awaitingContinue = new WeakSet<IncomingMessage>()
 
-export function readBytes({ req, res }: Exchange, limit: number): Buffer | Promise<Buffer> {
-  const coding = req.headers['content-encoding']
-  if (coding !== undefined && coding.toLowerCase() !== 'identity') {
-    throw new Problem(415, 'Send the body without compression.', { headers: { 'accept-encoding': 'identity' } })
-  }
-  if (Number(req.headers['content-length']) > limit) throw tooLarge(limit)
-  if (req.destroyed) throw cutShort()
-  if (req.headers.expect !== undefined && awaitingContinue.delete(req)) res.writeContinue()
-  // A small body has usually come with its headers.
-  if (req.complete && req.readableLength <= limit) return req.read() ?? Buffer.alloc(0)
+/** A body of up to this many bytes needs no share of the memory budget, so large ones cannot keep it waiting. */
+export const SMALL_BODY = 64 * 1024
 
-  return new Promise((resolve, reject) => {
+/** What a body of unknown length reserves when its limit is higher, or infinite. */
+const LARGEST_SHARE = 2 ** 32
+
+/** In milliseconds: how long a body waits for memory. */
+const PATIENCE = 2000
+
+/** Reads a whole body into memory. */
+export function readBytes(exchange: Exchange, limit: number): Buffer | Promise<Buffer> {
+  const { req } = exchange
+  const reader = new BodyReader(exchange, limit)
+  // A small body has usually come with its headers.
+  if (req.complete && req.readableLength <= Math.min(limit, SMALL_BODY)) return req.read() ?? Buffer.alloc(0)
+  return reader.all()
+}
+
+/** Takes a body from its connection, within the limits on size, memory and time. */
+export class BodyReader {
+  received = 0
+  readonly #exchange: Exchange
+  readonly #limit: number
+  /** Its share of the memory budget, in bytes. */
+  #share = 0
+  #isWhole = false
+
+  constructor(exchange: Exchange, limit: number) {
+    this.#exchange = exchange
+    this.#limit = limit
+    const { req, res } = exchange
+    // The body is then one that other middleware has read, decoded and limited.
+    if (req.readableEnded) return
+    const coding = req.headers['content-encoding']
+    if (coding !== undefined && coding.toLowerCase() !== 'identity') {
+      throw new Problem(415, 'Send the body without compression.', { headers: { 'accept-encoding': 'identity' } })
+    }
+    if (Number(req.headers['content-length']) > limit) throw tooLarge(limit)
+    if (req.destroyed) throw cutShort()
+    if (req.headers.expect !== undefined && awaitingContinue.delete(req)) res.writeContinue()
+  }
+
+  async all(): Promise<Buffer> {
     const chunks: Buffer[] = []
-    let size = 0
-    req.on('data', (chunk: Buffer) => {
-      const before = size
-      size += chunk.length
-      if (size <= limit) chunks.push(chunk)
-      else if (before <= limit) {
-        chunks.length = 0
-        reject(tooLarge(limit))
+    for await (const chunk of this.chunks()) {
+      chunks.push(chunk)
+      if (this.received > SMALL_BODY) await this.reserve()
+    }
+    return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)
+  }
+
+  /** Takes memory for the whole body until the request is over, or throws a 503. Only the first call takes any. */
+  async reserve(): Promise<void> {
+    if (this.#share > 0) return
+    const { req, runtime } = this.#exchange
+    const announced = Number(req.headers['content-length'] ?? Math.min(this.#limit, LARGEST_SHARE))
+    const share = this.#isWhole ? this.received : announced
+    if (!(await runtime.bodies.take(share, PATIENCE))) throw busy()
+    this.#share = share
+    this.#exchange.afterwards(() => this.#keep(0))
+  }
+
+  async *chunks(): AsyncIterable<Buffer> {
+    const exchange = this.#exchange
+    const { req } = exchange
+    if (req.readableEnded) {
+      const { body } = req as { body?: unknown }
+      if (!Buffer.isBuffer(body)) throw consumed()
+      yield body
+      return
+    }
+    let wake = (): void => {}
+    let timer: NodeJS.Timeout | undefined
+    const { stallTime } = exchange.runtime.settings.limits
+    const onChange = (): void => wake()
+    req.on('readable', onChange).on('end', onChange).on('close', onChange)
+    exchange.wakeReader = onChange
+    try {
+      while (!req.readableEnded) {
+        if (req.destroyed || exchange.answered) throw cutShort()
+        const chunk: Buffer | null = req.read()
+        if (chunk) {
+          this.received += chunk.length
+          if (this.received > this.#limit) throw tooLarge(this.#limit)
+          yield chunk
+          continue
+        }
+        await new Promise<void>((resolve, reject) => {
+          wake = resolve
+          timer = setTimeout(() => reject(stalled(stallTime)), stallTime * 1000)
+        })
+        clearTimeout(timer)
       }
-    })
-    req.on('end', () => resolve(chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)))
-    req.on('error', () => reject(cutShort()))
+      this.#isWhole = true
+      // A body of unknown length has reserved the most that it could have been.
+      this.#keep(Math.min(this.#share, this.received))
+    } finally {
+      exchange.wakeReader = undefined
+      req.off('readable', onChange).off('end', onChange).off('close', onChange).resume()
+    }
+  }
+
+  #keep(bytes: number): void {
+    this.#exchange.runtime.bodies.give(this.#share - bytes)
+    this.#share = bytes
+  }
+}
+
+export function busy(): Problem {
+  return new Problem(503, 'The server has no room for this body now. Nothing was changed. Try again shortly.', {
+    type: problemType('server-busy'),
+    title: 'Server Busy',
+    headers: { 'retry-after': '2' },
   })
+}
+
+export function consumed(): Error {
+  return new Error('Other middleware has consumed this body. Mount the API before it.')
+}
+
+function stalled(seconds: number): Problem {
+  return new Problem(408, `No more of the body arrived for ${seconds} seconds.`)
 }
 
 function tooLarge(limit: number): Problem {

@@ -1,4 +1,5 @@
 import type { Operation } from '../../contract/model.ts'
+import { servesRanges } from '../../contract/ranges.ts'
 import { writeLinkHeader } from '../../media/link-header.ts'
 import type { Representation } from '../../media/representation.ts'
 import type { Exchange } from '../exchange.ts'
@@ -7,9 +8,11 @@ import { send, sendStream } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import type { Site } from '../site.ts'
 import type { Answer, Variant } from './answer.ts'
+import { type ByteRange, discard, ifRangeHolds, readRanges, skipTo, streamOf, unsatisfiable } from './byte-ranges.ts'
 import { prepareCacheControl } from './cache-control.ts'
 import { type Coding, chooseCoding, compress, compressor } from './compress.ts'
-import { contentTypeOf, encode } from './encode.ts'
+import { contentTypeOf } from './content-type.ts'
+import { encode } from './encode.ts'
 import { encodeStream } from './encode-stream.ts'
 import { changedSince, namesRepresentation, namesState } from './entity-tags.ts'
 import { prepareTagging, type Tag } from './tag-response.ts'
@@ -26,20 +29,20 @@ export type Responder = (
 /** The last stages: encode, cache headers, and the answer to a conditional read. */
 export function prepareResponse(site: Site, operation: Operation): Responder {
   const cacheControl = prepareCacheControl(operation)
-  const reads = operation.method === 'GET' || operation.method === 'HEAD'
+  const reads = ['GET', 'HEAD', 'QUERY'].includes(operation.method)
   const tagOf = prepareTagging(site.contract, operation)
+  const hasRanges = servesRanges(site.contract, operation)
 
   /** Puts the headers on the exchange, and gives the status to send: that of the answer, or 304. */
   function head(
     exchange: Exchange,
     answer: Answer,
     links: Representation['links'],
-    body: string | Uint8Array | undefined,
+    tag: Tag | undefined,
     coding: Coding | undefined,
     isText: boolean,
   ): number {
     const { status, variant, headers: given } = answer
-    const tag = tagOf(exchange, answer, links, body, coding)
     const fresh = reads && status < 300 && isNotModified(exchange, tag, given?.['last-modified'])
     const { headers } = exchange
     if (given) Object.assign(headers, given)
@@ -65,11 +68,9 @@ export function prepareResponse(site: Site, operation: Operation): Responder {
     { links }: Representation,
     body: string | Uint8Array | undefined,
   ): Promise<void> | undefined {
-    const coding =
-      body && !answer.headers?.['content-encoding']
-        ? chooseCoding(exchange, answer.variant as Variant, body.length)
-        : undefined
-    const status = head(exchange, answer, links, body, coding, typeof body === 'string')
+    const coding = body ? chooseCoding(exchange, answer, body.length) : undefined
+    const tag = tagOf(exchange, answer, links, body, coding)
+    const status = head(exchange, answer, links, tag, coding, typeof body === 'string')
     if (status === 304) send(exchange, status)
     else if (!body || !coding) send(exchange, status, body)
     else return compress(body, coding).then((packed) => send(exchange, status, packed))
@@ -87,10 +88,8 @@ export function prepareResponse(site: Site, operation: Operation): Responder {
     try {
       if (exchange.answered) return
       const size = answer.headers?.['content-length']
-      const coding = answer.headers?.['content-encoding']
-        ? undefined
-        : chooseCoding(exchange, variant, size ? Number(size) : undefined)
-      const status = head(exchange, answer, links, undefined, coding, isText)
+      const coding = chooseCoding(exchange, answer, size ? Number(size) : undefined)
+      const status = head(exchange, answer, links, tagOf(exchange, answer, links, undefined, coding), coding, isText)
       // Without this, nginx holds events back until its buffer is full.
       if (variant.kind === 'events') exchange.headers['x-accel-buffering'] = 'no'
       const empty = status === 304 || exchange.method === 'HEAD'
@@ -105,7 +104,63 @@ export function prepareResponse(site: Site, operation: Operation): Responder {
     }
   }
 
+  /** Responds to `Range` (RFC 9110, 14.2). Gives undefined where the whole file is to be sent instead. */
+  function ranged(exchange: Exchange, answer: Answer, representation: Representation): Promise<void> | undefined {
+    const { file, headers, bytes } = answer
+    if (!file || answer.status !== 200 || headers?.['accept-ranges'] === 'none') return undefined
+    answer.headers = { ...headers, 'accept-ranges': 'bytes' }
+    const { range, 'if-range': ifRange } = exchange.req.headers
+    const ranges = range !== undefined && exchange.method === 'GET' ? readRanges(range, file.size) : undefined
+    if (!ranges || ranges.length > 1) return undefined
+    const tag = tagOf(exchange, answer, representation.links, bytes, undefined)
+    // A part is never compressed, and a date does not tell which coding the client holds (RFC 9110, 8.8.1).
+    const modified = chooseCoding(exchange, answer, file.size) ? undefined : headers?.['last-modified']
+    if (!ifRangeHolds(ifRange, tag?.etag, modified)) return undefined
+    return partial(exchange, answer, representation, tag, ranges[0])
+  }
+
+  async function partial(
+    exchange: Exchange,
+    answer: Answer,
+    { links }: Representation,
+    tag: Tag | undefined,
+    range: ByteRange | undefined,
+  ): Promise<void> {
+    const { file, bytes, variant } = answer as Required<Answer>
+    let unread = answer.stream
+    try {
+      if (isNotModified(exchange, tag, answer.headers?.['last-modified']))
+        return send(exchange, head(exchange, answer, links, tag, undefined, false))
+      if (!range) throw unsatisfiable(file.size)
+      const { start, end } = range
+      const length = {
+        'content-range': `bytes ${start}-${end - 1}/${file.size}`,
+        'content-length': String(end - start),
+      }
+      const part = { ...answer, status: 206, headers: { ...answer.headers, ...length } }
+      if (bytes !== undefined) {
+        const isText = typeof bytes === 'string'
+        const status = head(exchange, part, links, tag, undefined, isText)
+        return send(exchange, status, (isText ? Buffer.from(bytes) : bytes).subarray(start, end))
+      }
+      const source = file.slice
+        ? skipTo(streamOf(file.slice(start, end)), { start: 0, end: end - start })
+        : skipTo(unread as AsyncIterable<unknown>, range)
+      if (!file.slice) unread = undefined
+      const { chunks, close } = await encodeStream(site, exchange, variant as Variant, source)
+      try {
+        if (!exchange.answered) await sendStream(exchange, head(exchange, part, links, tag, undefined, false), chunks)
+      } finally {
+        close()
+      }
+    } finally {
+      discard(unread).catch((error) => exchange.logError(error, 'A stream failed to close'))
+    }
+  }
+
   return (exchange, answer, representation) => {
+    const part = hasRanges ? ranged(exchange, answer, representation) : undefined
+    if (part) return part
     if (answer.variant?.kind === 'html' && isPage(answer)) {
       const writing = writePage(site, exchange, answer, representation)
       return writing.then((text) => whole(exchange, answer, representation, text))

@@ -30,7 +30,7 @@ export type Tagger = (
 /** A read gets an ETag, and so does a write that answers with the resource: the next write needs it. */
 export function prepareTagging(contract: Contract, operation: Operation): Tagger {
   const { method } = operation
-  const reads = method === 'GET' || method === 'HEAD'
+  const reads = ['GET', 'HEAD', 'QUERY'].includes(method)
   const writable = !reads || CONDITIONAL_METHODS.some((write) => siblingOf(contract, operation, write))
   const shapes = new Map<Operation | undefined, Shape | undefined>()
   const ownRead = siblingOf(contract, operation, 'GET')

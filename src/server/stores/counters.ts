@@ -1,5 +1,5 @@
 import type { Redis } from 'ioredis'
-import type { RateLimiterAbstract, RateLimiterRes } from 'rate-limiter-flexible'
+import type { RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible'
 import { SetupError } from '../../contract/findings.ts'
 import type { RateLimit } from '../../contract/model.ts'
 import type { Logger } from '../handler.ts'
@@ -7,6 +7,8 @@ import type { Logger } from '../handler.ts'
 /** In milliseconds. A request waits no longer than this for Redis before it is counted in the process instead. */
 const REDIS_PATIENCE = 250
 const CONNECT_PATIENCE = 2000
+/** The clients that one limit counts in memory. Beyond that, the windows that would end first are forgotten. */
+const MOST_WINDOWS = 500_000
 
 export interface Usage {
   used: number
@@ -14,11 +16,16 @@ export interface Usage {
   seconds: number
 }
 
+interface Limiter {
+  local: Windows
+  shared: RateLimiterRedis | undefined
+}
+
 /** Counts requests in fixed windows: in Redis when there is one and it answers, and otherwise in this process. */
 export class Counters {
   readonly #url: string | undefined
   readonly #logger: Logger | undefined
-  readonly #limiters = new Map<string, RateLimiterAbstract>()
+  readonly #limiters = new Map<string, Limiter>()
   #library: typeof import('rate-limiter-flexible') | undefined
   #redis: Redis | undefined
 
@@ -29,8 +36,8 @@ export class Counters {
 
   /** Loads the libraries, so only a contract with a rate limit calls it. */
   async open(): Promise<void> {
-    this.#library = await import('rate-limiter-flexible')
     if (!this.#url) return
+    this.#library = await import('rate-limiter-flexible')
     if (!/^(rediss?:\/\/|\/)/.test(this.#url)) throw new SetupError('REDIS_URL must look like redis://host:6379.')
     const { Redis } = await import('ioredis')
     const redis = new Redis(this.#url, {
@@ -56,34 +63,73 @@ export class Counters {
   }
 
   async add(space: string, policy: RateLimit, key: string): Promise<Usage> {
-    return usageOf(await this.#limiter(space, policy).penalty(key))
+    const { local, shared } = this.#limiter(space, policy)
+    return shared ? shared.penalty(key).then(usageOf, () => local.add(key)) : local.add(key)
   }
 
   async peek(space: string, policy: RateLimit, key: string): Promise<Usage> {
-    return usageOf(await this.#limiter(space, policy).get(key))
+    const { local, shared } = this.#limiter(space, policy)
+    return shared ? shared.get(key).then(usageOf, () => local.peek(key)) : local.peek(key)
   }
 
   close(): void {
     this.#redis?.disconnect()
   }
 
-  #limiter(space: string, { name, limit, window }: RateLimit): RateLimiterAbstract {
+  #limiter(space: string, { name, limit, window }: RateLimit): Limiter {
     const keyPrefix = `specbound:${space}:${name}:${window}`
     let limiter = this.#limiters.get(keyPrefix)
     if (!limiter) {
-      const { RateLimiterMemory, RateLimiterRedis } = this.#library as typeof import('rate-limiter-flexible')
-      const options = { keyPrefix, points: limit, duration: window }
-      limiter = new RateLimiterMemory(options)
-      if (this.#redis) {
-        const shared = { storeClient: this.#redis, rejectIfRedisNotReady: true, insuranceLimiter: limiter }
-        limiter = new RateLimiterRedis({ ...options, ...shared })
+      const options = {
+        keyPrefix,
+        points: limit,
+        duration: window,
+        storeClient: this.#redis,
+        rejectIfRedisNotReady: true,
       }
+      limiter = { local: new Windows(window), shared: this.#library && new this.#library.RateLimiterRedis(options) }
       this.#limiters.set(keyPrefix, limiter)
     }
     return limiter
   }
 }
 
+/** Counts without timers. The library's memory store has one for each client, and no timer can wait 25 days. */
+class Windows {
+  readonly #length: number
+  /** In the order in which they end. */
+  readonly #open = new Map<string, { used: number; ends: number }>()
+
+  constructor(seconds: number) {
+    this.#length = seconds * 1000
+  }
+
+  add(key: string): Usage {
+    const now = Date.now()
+    let window = this.#open.get(key)
+    if (!window || window.ends <= now) {
+      this.#open.delete(key)
+      for (const [oldest, { ends }] of this.#open) {
+        if (ends > now && this.#open.size < MOST_WINDOWS) break
+        this.#open.delete(oldest)
+      }
+      window = { used: 0, ends: now + this.#length }
+      this.#open.set(key, window)
+    }
+    return usage(++window.used, window.ends - now)
+  }
+
+  peek(key: string): Usage {
+    const { used = 0, ends = 0 } = this.#open.get(key) ?? {}
+    const left = ends - Date.now()
+    return usage(left > 0 ? used : 0, left)
+  }
+}
+
 function usageOf(result: RateLimiterRes | null): Usage {
-  return { used: result?.consumedPoints ?? 0, seconds: Math.max(1, Math.ceil((result?.msBeforeNext ?? 0) / 1000)) }
+  return usage(result?.consumedPoints ?? 0, result?.msBeforeNext ?? 0)
+}
+
+function usage(used: number, millisecondsLeft: number): Usage {
+  return { used, seconds: Math.max(1, Math.ceil(millisecondsLeft / 1000)) }
 }

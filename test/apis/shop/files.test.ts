@@ -84,3 +84,10 @@ test("a private file is not reached as a product's image", async () => {
   const [{ id }] = await upload(await shop.customer(), ['mine.png', PNG, 'image/png'])
   expect((await shop.request(`/products/${(await shop.product()).id}/images/${id}/content`)).status).toBe(404)
 })
+
+test('a part of a file is served across the chunks that it is stored in', async () => {
+  const bytes = randomBytes(1_200_000)
+  const [{ id, sha256 }] = await upload(shop.admin, ['big.bin', bytes])
+  const headers = { ...shop.admin.headers, range: 'bytes=262000-524300', 'if-range': `"${sha256}"` }
+  expect((await bytesAt(`/files/${id}/content`, headers)).equals(bytes.subarray(262_000, 524_301))).toBe(true)
+})

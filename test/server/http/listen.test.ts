@@ -1,28 +1,9 @@
 import { once } from 'node:events'
-import { connect } from 'node:net'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { serveNotes } from '../../support/notes.ts'
+import { raw, requestHead } from '../../support/raw-http.ts'
 
-/** A connection for what fetch would not send. `until` gives all that has come once it matches. */
-async function raw(origin, text) {
-  const socket = connect(Number(new URL(origin).port), '127.0.0.1')
-  onTestFinished(() => socket.destroy())
-  let received = ''
-  socket
-    .on('data', (chunk) => {
-      received += chunk
-    })
-    .on('error', () => {})
-  await once(socket, 'connect')
-  socket.write(text)
-  return {
-    socket,
-    until: (pattern) => vi.waitUntil(() => pattern.test(received) && received, { timeout: 20_000, interval: 5 }),
-  }
-}
-
-const posting = (path, ...headers) =>
-  [`POST ${path} HTTP/1.1`, 'Host: x', 'Content-Type: application/json', ...headers, '', ''].join('\r\n')
+const posting = (path, ...headers) => requestHead(`POST ${path}`, 'Content-Type: application/json', ...headers)
 
 test('a caller without credentials is refused before their body is read', async () => {
   const { until } = await raw(

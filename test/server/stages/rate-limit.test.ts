@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest'
+import { setTimeout } from 'node:timers/promises'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { as, notesContract, serveNotes } from '../../support/notes.ts'
 
 function limited(options = {}) {
@@ -63,5 +64,26 @@ test('the addresses of one IPv6 subscriber are one caller', async () => {
   }))
   expect(await statuses((await limited({ trustProxy: ['loopback'] })).request, ...attempts)).toEqual([
     200, 200, 429, 200,
+  ])
+})
+
+test('a window of 30 days, which is longer than a timer can wait, lasts for 30 days', async () => {
+  const { request } = await limited({
+    contract: { ...notesContract(), 'x-rate-limit': { limit: 2, window: 2_592_000 } },
+  })
+  vi.useFakeTimers({ toFake: ['Date'] })
+  onTestFinished(() => vi.useRealTimers())
+  const after = async (days) => {
+    await setTimeout(5)
+    vi.setSystemTime(Date.now() + days * 86_400_000)
+    const { status, headers } = await request('/api/notes')
+    return [status, headers['retry-after']]
+  }
+  expect([await after(0), await after(0), await after(0), await after(29), await after(1)]).toEqual([
+    [200, undefined],
+    [200, undefined],
+    [429, '2592000'],
+    [429, '86400'],
+    [200, undefined],
   ])
 })

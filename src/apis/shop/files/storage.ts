@@ -14,11 +14,12 @@ export async function storeFile(
   file: File,
   details: { type: string; ownerId?: string; productId?: number },
 ): Promise<Row> {
-  const bytes = new Uint8Array(await file.arrayBuffer())
-  const sha256 = createHash('sha256').update(bytes).digest('hex')
-  const row = await prisma.file.create({ data: { ...details, name: nameOf(file), size: bytes.length, sha256 } })
-  for (let position = 0; position * CHUNK_SIZE < bytes.length; position++) {
-    const data = bytes.slice(position * CHUNK_SIZE, (position + 1) * CHUNK_SIZE)
+  const hash = createHash('sha256')
+  for await (const piece of file.stream()) hash.update(piece)
+  const { size } = file
+  const row = await prisma.file.create({ data: { ...details, name: nameOf(file), size, sha256: hash.digest('hex') } })
+  for (let position = 0; position * CHUNK_SIZE < size; position++) {
+    const data = new Uint8Array(await file.slice(position * CHUNK_SIZE, (position + 1) * CHUNK_SIZE).arrayBuffer())
     await prisma.fileChunk.createMany({ data: { fileId: row.id, position, data } })
   }
   return row
@@ -35,13 +36,16 @@ export function contentOf(
   { id, name, type, size, sha256, createdAt }: Row,
   { inline }: { inline: boolean },
 ): { body: Download; headers: { etag: string; 'last-modified': Date } } {
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    for (let position = 0; position * CHUNK_SIZE < size; position++) {
-      yield (await prisma.fileChunk.findUniqueOrThrow({ where: { fileId_position: { fileId: id, position } } })).data
+  async function* slice(start: number, end: number): AsyncGenerator<Uint8Array> {
+    for (let position = Math.floor(start / CHUNK_SIZE); position * CHUNK_SIZE < end; position++) {
+      const { data } = await prisma.fileChunk.findUniqueOrThrow({
+        where: { fileId_position: { fileId: id, position } },
+      })
+      yield data.subarray(Math.max(0, start - position * CHUNK_SIZE), end - position * CHUNK_SIZE)
     }
   }
   return {
-    body: download(chunks(), { name, type, size, inline }),
+    body: download(slice(0, size), { name, type, size, slice, inline }),
     headers: { etag: sha256, 'last-modified': createdAt },
   }
 }

@@ -1,0 +1,48 @@
+/** An amount, such as of memory, that all requests share. They get their shares in order of arrival. */
+export class Budget {
+  readonly #total: number
+  #used = 0
+  readonly #waiting = new Set<{ amount: number; admit(): void }>()
+
+  constructor(total: number) {
+    this.#total = total
+  }
+
+  /**
+   * Gives false if there is no room within `patience` milliseconds. A request asks once, for all that it may need, so
+   * that no two can each hold a part and wait for the other's.
+   */
+  take(amount: number, patience: number): Promise<boolean> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(() => {
+        this.#waiting.delete(waiter)
+        resolve(false)
+        this.#admit()
+      }, patience)
+      const waiter = {
+        amount,
+        admit() {
+          clearTimeout(timer)
+          resolve(true)
+        },
+      }
+      this.#waiting.add(waiter)
+      this.#admit()
+    })
+  }
+
+  give(amount: number): void {
+    this.#used -= amount
+    this.#admit()
+  }
+
+  #admit(): void {
+    for (const waiter of this.#waiting) {
+      // A share that is larger than the whole budget is given alone.
+      if (this.#used > 0 && this.#used + waiter.amount > this.#total) return
+      this.#used += waiter.amount
+      this.#waiting.delete(waiter)
+      waiter.admit()
+    }
+  }
+}
