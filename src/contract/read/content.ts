@@ -96,6 +96,7 @@ export function readValue(reading: Reading, node: JsonObject, name: string, loca
   const [media] = readContent(reading, node)
   return {
     name: location === 'header' ? name.toLowerCase() : name,
+    ...(location === 'header' && { spelling: name }),
     in: location,
     required: location === 'path' || node.required === true,
     style,
