@@ -1,7 +1,7 @@
 import { Ajv2020, type ErrorObject, type Options, type ValidateFunction } from 'ajv/dist/2020.js'
-import { fullFormats } from 'ajv-formats/dist/formats.js'
 import { joinPointer } from '../json.ts'
 import type { Schema } from '../model.ts'
+import { FORMATS } from './formats.ts'
 import { type Form, inForm } from './forms.ts'
 import { compilePattern, type Schemas } from './tree.ts'
 
@@ -27,11 +27,7 @@ export const AJV_OPTIONS = {
   ownProperties: true,
   // 19.99 / 0.01 is not a whole number in binary floating point.
   multipleOfPrecision: 6,
-  formats: {
-    ...fullFormats,
-    // The library's own accepts text in which any one line is Base64.
-    byte: (text: string): boolean => text.length % 4 === 0 && /^[A-Za-z0-9+/]*={0,2}$/.test(text),
-  },
+  formats: FORMATS,
   code: { regExp: Object.assign((pattern: string) => compilePattern(pattern), { code: 'compilePattern' }) },
 } as const satisfies Options
 
@@ -45,6 +41,11 @@ export function validatorFor(schemas: Schemas, schema: Schema, form: Form): Vali
     const validate = compile(schemas, schema, form)
     return validate(value) ? [] : tidyFaults((validate.errors ?? []).map(toFault))
   }
+}
+
+/** Whether a value is valid, for when the reasons do not matter. */
+export function accepts(schemas: Schemas, schema: Schema, form: Form, value: unknown): boolean {
+  return compile(schemas, schema, form)(value)
 }
 
 function compile(schemas: Schemas, schema: Schema, form: Form): ValidateFunction {
