@@ -450,7 +450,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
       [name: string]: unknown
     }
     cookies: {}
-    body: Product.Received
+    body: Product.Merged & { [Name in "description" | "stock" | "categoryId"]: {} | null }
     /** The patch as it was sent. */
     patch: Product.Patch
     principal: Caller
@@ -771,7 +771,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
       [name: string]: unknown
     }
     cookies: {}
-    body: User.Received
+    body: User.Merged & { [Name in "name"]: {} | null }
     /** The patch as it was sent. */
     patch: User.Patch
     principal: Caller
@@ -1329,6 +1329,21 @@ export declare namespace Product {
     /** @default null */
     categoryId?: number | null
   }
+  export type Merged = {
+    /** The shop's own code, by which imports find the product. A new product without one is given one. */
+    sku?: string
+    name: Name
+    /** @default "" */
+    description?: string
+    price: Price
+    /**
+     * Units that can be ordered. Those of open orders are already taken off.
+     * @default 0
+     */
+    stock?: number
+    /** @default null */
+    categoryId?: number | null
+  }
 }
 
 export type ImagePage = { items: Image[] } & Cursors
@@ -1610,6 +1625,12 @@ export declare namespace User {
     email?: Email.Patch | null
     /** @default "" */
     name?: string | null
+  }
+  export type Merged = {
+    username: Username
+    email: Email
+    /** @default "" */
+    name?: string
   }
 }
 

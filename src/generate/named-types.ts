@@ -9,9 +9,10 @@ const LIKE: Partial<Record<TypeForm, TypeForm>> = {
   Input: 'Output',
   Received: 'Input',
   Reply: 'Output',
+  Changes: 'Received',
   Merged: 'Received',
 }
-const FORMS: readonly TypeForm[] = ['Input', 'Received', 'Reply', 'Patch', 'Merged']
+const FORMS: readonly TypeForm[] = ['Input', 'Received', 'Reply', 'Patch', 'Changes', 'Merged']
 
 /** The names that a module has apart from its schemas. */
 export interface ModuleNames {

@@ -24,9 +24,10 @@ import {
  * - `Received`: what a handler is given. No `readOnly` members, and defaulted ones are present.
  * - `Reply`: what a handler returns. It may hold values that the server converts, and members that it removes.
  * - `Patch`: a JSON Merge Patch (RFC 7396).
- * - `Merged`: what a handler is given once a patch is applied. It may lack `writeOnly` members.
+ * - `Changes`: what a handler is given by any other PATCH. It is `Received` without defaults.
+ * - `Merged`: what a handler is given once a patch is applied. It may lack `writeOnly` and defaulted members.
  */
-export type TypeForm = 'Output' | 'Input' | 'Received' | 'Reply' | 'Patch' | 'Merged'
+export type TypeForm = 'Output' | 'Input' | 'Received' | 'Reply' | 'Patch' | 'Changes' | 'Merged'
 
 export interface TypeScope {
   schemas: Schemas
@@ -35,6 +36,8 @@ export interface TypeScope {
   refer(name: string, form: TypeForm): string
   /** The named schemas that are being written out in place. */
   inlined?: readonly string[]
+  /** The shapes whose arrays are being joined. */
+  joining?: readonly Shape[]
 }
 
 /** What all the schemas for one value say about its members, nearest last. */
@@ -46,6 +49,7 @@ export function schemaType(schema: Schema, scope: TypeScope, outer: Around = [])
   if (schema.not && Object.keys(schema.not).length === 0) return NEVER
   const around = [...outer, shapeOf(scope.schemas, schema).common]
   const parts = [
+    outer.length === 0 ? joinedArrays(schema, scope) : UNKNOWN,
     schema.$ref ? namedType(schema.$ref, scope, around) : UNKNOWN,
     ...(schema.allOf ?? []).map((part) => schemaType(part, scope, around)),
     ...[schema.oneOf, schema.anyOf].map((branches) =>
@@ -57,6 +61,45 @@ export function schemaType(schema: Schema, scope: TypeScope, outer: Around = [])
   const isPlainObject = outer.length > 0 && !saysMoreThanType(schema) && schema.type?.join() === 'object'
   if (restates || (isPlainObject && outer.some((shape) => shape.properties.size > 0))) return intersection(...parts)
   return intersection(...parts, ownType(schema, scope, around))
+}
+
+/**
+ * The methods of `A[] & B[]`, such as `map`, go by `A` alone. Where several parts of a schema describe one array, this
+ * gives `(A & B)[]` at its place, to stand first in the intersection.
+ */
+function joinedArrays(schema: Schema, outer: TypeScope): Type {
+  const { schemas, form, joining = [] } = outer
+  const shape = shapeOf(schemas, schema).common
+  const hasParts = schema.allOf || (schema.$ref && saysMoreThanType(schema))
+  if (!hasParts || form === 'Reply' || joining.includes(shape) || !arraysMeet(shape, [])) return UNKNOWN
+  const scope = { ...outer, joining: [...joining, shape] }
+  const orNull = shape.types.has('null') ? atom('null') : NEVER
+  if (shape.each('items').length > 1)
+    return union(arrayType({ items: allOf(shape.each('items'), schemas) }, scope), orNull)
+  const members = [...shape.properties].flatMap(([name, inner]) => {
+    if (!arraysMeet(inner, []) || presence(name, form, [shape]) === 'absent') return []
+    const declared = shape.each('properties').flatMap((all) => (Object.hasOwn(all, name) && all[name]) || [])
+    if (declared.length < 2) return []
+    const type = union(schemaType(allOf(declared, schemas), scope), form === 'Patch' ? atom('null') : NEVER)
+    return member(name, type, { optional: true })
+  })
+  return members.length > 0 ? union(atom(block(members)), orNull) : UNKNOWN
+}
+
+function arraysMeet(shape: Shape, seen: Shape[]): boolean {
+  if (seen.includes(shape) || shape.each('prefixItems').length > 0) return false
+  seen.push(shape)
+  if (shape.each('items').length > 1) return true
+  return shape.each('properties').length > 1 && [...shape.properties.values()].some((inner) => arraysMeet(inner, seen))
+}
+
+/** Without a named schema that another of them extends. */
+function allOf(declared: (Schema | false)[], schemas: Schemas): Schema {
+  const parts = declared.map((part) => part || { not: {} })
+  const isExtended = ({ $ref }: Schema): boolean =>
+    !!$ref && parts.some((other) => other.$ref !== $ref && shapeOf(schemas, other).each('$ref').includes($ref))
+  const kept = parts.filter((part) => Object.keys(part).length > 1 || !isExtended(part))
+  return kept.length === 1 ? (kept[0] as Schema) : { allOf: kept }
 }
 
 function saysMoreThanType(schema: Schema): boolean {
@@ -86,7 +129,7 @@ function unionType({ discriminator }: Schema, branches: Schema[], scope: TypeSco
     const { propertyName, mapping } = discriminator
     const shape = shapeOf(scope.schemas, { $ref }).common
     const tag = shape.properties.get(propertyName)
-    const allowed = tag?.get('const') === undefined ? tag?.get('enum') : [tag.get('const')]
+    const allowed = tag?.choices ?? tag?.get('enum')
     if (tag?.readOnly || (allowed?.length === 1 && shape.required.has(propertyName))) return UNKNOWN
     const keys = Object.keys(mapping).filter((each) => mapping[each] === $ref)
     const claimed = allowed?.filter((value) => keys.includes(String(value))) ?? keys
@@ -129,7 +172,7 @@ function valueType(value: unknown): Type {
 }
 
 function stringType(format: string | undefined, { form }: TypeScope): Type {
-  if (format === 'binary' && (form === 'Received' || form === 'Merged')) return atom('File')
+  if (format === 'binary' && ['Received', 'Changes', 'Merged'].includes(form)) return atom('File')
   if (format === 'binary' && form === 'Input') return atom('Blob')
   if (form !== 'Reply') return atom('string')
   if (format === 'date' || format === 'date-time' || format === 'time') return union(atom('string'), atom('Date'))
@@ -163,7 +206,7 @@ function presence(name: string, form: TypeForm, around: Around): Presence {
   if (shapes.some((shape) => shape.readOnly)) return 'absent'
   if (form === 'Patch' || (form === 'Merged' && writeOnly)) return 'optional'
   if (shapes.every((shape) => shape.default === undefined)) return 'as declared'
-  return form === 'Input' ? 'optional' : 'present'
+  return form === 'Received' ? 'present' : 'optional'
 }
 
 function refusesNull(name: string, around: Around): boolean {
@@ -180,7 +223,10 @@ function objectType(schema: Schema, scope: TypeScope, around: Around): Type {
   const { form } = scope
   const { properties = {}, required = [] } = schema
   const members = [...new Set([...Object.keys(properties), ...required])].flatMap((name) => {
-    const rule = presence(name, form, around)
+    const usual = presence(name, form, around)
+    // A default is left out where it would make the value invalid.
+    const isContested = [...(schema.oneOf ?? []), schema.not].some((other) => other?.required?.includes(name))
+    const rule = usual === 'present' && isContested ? 'optional' : usual
     if (rule === 'absent') return []
     const optional = rule === 'optional' || (rule === 'as declared' && !required.includes(name))
     const declared = Object.hasOwn(properties, name) ? properties[name] : undefined

@@ -1,6 +1,6 @@
 import type { JsonObject } from '../contract/json.ts'
 import type { Shape } from '../contract/schema/shape.ts'
-import { coerce } from './coerce.ts'
+import { coerce, readByBranch } from './coerce.ts'
 import { refuseProto, tooDeep } from './malformed.ts'
 
 /** Flat, named values gathered into a tree, as in `a[b][0]=1`, and then typed by a schema. */
@@ -31,6 +31,11 @@ export class Fields {
   }
 
   toValue(shape: Shape): unknown {
+    return readByBranch(this, shape, (branch) => this.readAs(branch))
+  }
+
+  /** Reads it by all the branches of a shape at once. */
+  readAs(shape: Shape): unknown {
     if (this.#members.size > 0) return this.#nested(shape)
     const [only, ...more] = this.#values
     const alone = more.length === 0

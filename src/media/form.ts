@@ -1,6 +1,7 @@
 import { asObject, type JsonObject, joinPointer } from '../contract/json.ts'
 import type { Media } from '../contract/model.ts'
 import type { Shape } from '../contract/schema/shape.ts'
+import { readByBranch } from './coerce.ts'
 import { bracketPath, Fields } from './fields.ts'
 import { Malformed } from './malformed.ts'
 import { readPairs, unescapeQuery } from './pairs.ts'
@@ -37,12 +38,14 @@ export function formReader(media: Media, shape: Shape, depth: number): (text: st
             within(name, () => unescapeQuery(value)),
           )
     }
-    const body = fields.empty ? {} : asObject(fields.toValue(shape))
+    const body: JsonObject = {}
     for (const { name, read } of styled) {
       const value = within(name, () => read(pairs))
       if (value !== undefined) body[name] = value
     }
-    return body
+    // The fields with a style are read already, and may be what tells the branch.
+    const whole = (branch: Shape): JsonObject => ({ ...(!fields.empty && asObject(fields.readAs(branch))), ...body })
+    return asObject(readByBranch(pairs, shape, whole))
   }
 }
 

@@ -1,46 +1,78 @@
 import { Blob } from 'node:buffer'
-import { isObject, setOwn } from '../contract/json.ts'
+import { isObject, type JsonObject, setOwn } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
-import { shapeTaken } from '../contract/schema/branches.ts'
+import { fits, shapeTaken } from '../contract/schema/branches.ts'
+import { withoutLeapSecond } from '../contract/schema/formats.ts'
+import type { Form } from '../contract/schema/forms.ts'
 import { type Shape, shapeOf } from '../contract/schema/shape.ts'
 import { reachable, type Schemas } from '../contract/schema/tree.ts'
 
 /**
- * Readies a valid value for a handler, in place: `readOnly` members go, and defaults come.
- * A patch gets no defaults, since there a missing member means "leave it as it is".
+ * Readies a valid value for a handler, in place where it can: `readOnly` members go, a leap second becomes a time that
+ * `Date` can read, and with `defaults` the missing members get theirs. Undefined where no value could need any of that.
  */
-export function incoming(schemas: Schemas, schema: Schema, form: 'request' | 'patch'): (value: unknown) => void {
-  const matters = (part: Schema): boolean => !!part.readOnly || (form === 'request' && part.default !== undefined)
-  if (![...reachable(schemas, schema)].some(matters)) return () => {}
+export function incoming(
+  schemas: Schemas,
+  schema: Schema,
+  form: Form,
+  defaults: boolean,
+): ((value: unknown) => unknown) | undefined {
+  const matters = (part: Schema): boolean => !!part.readOnly || isTime(part) || (defaults && part.default !== undefined)
+  if (![...reachable(schemas, schema)].some(matters)) return undefined
 
-  function settle(value: unknown, declared: Shape): void {
-    if (typeof value !== 'object' || value === null || value instanceof Blob) return
-    const shape = declared.branches.length > 0 ? shapeTaken(schemas, declared, value, form) : declared
+  function settle(value: unknown, declared: Shape): unknown {
+    if (typeof value === 'string') return declared.all.some(isTime) ? withoutLeapSecond(value) : value
+    if (typeof value !== 'object' || value === null || value instanceof Blob) return value
+    const shape = shapeTaken(declared, value, form)
     if (!isObject(value)) {
-      for (const [index, item] of (value as unknown[]).entries()) settle(item, shape.item(index))
-      return
+      const list = value as unknown[]
+      for (const [index, item] of list.entries()) list[index] = settle(item, shape.item(index))
+      return list
     }
     for (const name of Object.keys(value)) {
       // A member that only another branch knows is still kept out if that branch calls it read-only.
       const member = shape.declared(name) ?? declared.member(name)
       if (member.readOnly) delete value[name]
-      else settle(value[name], member)
+      else setOwn(value, name, settle(value[name], member))
     }
-    if (form === 'patch') return
+    if (defaults) fill(value, shape, declared)
+    return value
+  }
+
+  function fill(object: JsonObject, shape: Shape, declared: Shape): void {
+    const added: string[] = []
     for (const [name, member] of shape.properties) {
-      if (Object.hasOwn(value, name) || member.readOnly || member.default === undefined) continue
-      setOwn(value, name, copyOf(member.default))
+      if (Object.hasOwn(object, name) || member.readOnly || member.default === undefined) continue
+      setOwn(object, name, copyOf(member.default))
       if (!filling.has(member)) {
         // A default of a recursive schema would otherwise be filled with itself for ever.
         filling.add(member)
-        settle(value[name], member)
+        settle(object[name], member)
         filling.delete(member)
       }
+      added.push(name)
+    }
+    if (added.length === 0 || !declared.all.some(relatesMembers) || fits(declared, object, form)) return
+    // A default must not undo what was valid, as by giving both members of which a `oneOf` asks for one.
+    const values = added.map((name) => object[name])
+    for (const name of added) delete object[name]
+    for (const [index, name] of added.entries()) {
+      setOwn(object, name, values[index])
+      if (!fits(declared, object, form)) delete object[name]
     }
   }
+
   const filling = new Set<Shape>()
   const root = shapeOf(schemas, schema)
   return (value) => settle(value, root)
+}
+
+function relatesMembers({ oneOf, discriminator, not, maxProperties }: Schema): boolean {
+  return (!!oneOf && !discriminator) || !!not || maxProperties !== undefined
+}
+
+function isTime({ format }: Schema): boolean {
+  return format === 'date-time' || format === 'time'
 }
 
 /** A handler may change what it is given, and the contract's own default must not change with it. */

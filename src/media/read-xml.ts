@@ -1,7 +1,7 @@
 import { parseXml, XmlDocumentType, XmlElement } from '@rgrove/parse-xml'
 import type { JsonObject } from '../contract/json.ts'
 import type { Shape } from '../contract/schema/shape.ts'
-import { coerce } from './coerce.ts'
+import { coerce, readByBranch } from './coerce.ts'
 import { Malformed, refuseProto, tooDeep } from './malformed.ts'
 import { hintsOf, itemName, unescapeName } from './xml-names.ts'
 
@@ -35,7 +35,10 @@ class Reader {
 
   value(element: XmlElement, shape: Shape, level: number): unknown {
     if (level > this.#depth) throw tooDeep(this.#depth)
-    if (isNil(element)) return null
+    return isNil(element) ? null : readByBranch(element, shape, (branch) => this.#content(element, branch, level))
+  }
+
+  #content(element: XmlElement, shape: Shape, level: number): unknown {
     const children = element.children.filter((node) => node instanceof XmlElement)
     const hasText = children.length === 0 && element.text.trim() !== ''
     if (shape.types.has('array') && !hasText) return this.#list(children, shape, level)

@@ -1,6 +1,7 @@
 import type { XmlHints } from '../contract/model.ts'
+import { shapeTaken } from '../contract/schema/branches.ts'
 import type { Shape } from '../contract/schema/shape.ts'
-import { ExactNumber, isRecord } from './json.ts'
+import { ExactNumber, isRecord, writeJson } from './json.ts'
 import { escapeName, hintsOf, itemName } from './xml-names.ts'
 
 const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -33,17 +34,19 @@ function looseItemName({ items }: Shape): string {
   return hintsOf(items).name ?? items.name ?? 'item'
 }
 
-function element(name: string, value: unknown, shape: Shape, itemsAs = looseItemName(shape)): string {
-  const { tag, declared } = qualify(name, hintsOf(shape))
+function element(name: string, value: unknown, whole: Shape, itemsAs = looseItemName(whole)): string {
+  const { tag, declared } = qualify(name, hintsOf(whole))
   if (value === null || value === undefined) return `<${tag}${declared}${NIL}/>`
   const attributes = new Set([declared])
   let content = ''
-  if (Array.isArray(value)) content = value.map((item, index) => element(itemsAs, item, shape.item(index))).join('')
+  if (Array.isArray(value)) content = value.map((item, index) => element(itemsAs, item, whole.item(index))).join('')
   else if (!isRecord(value)) content = escapeText(String(value), /[&<>\r]/g)
   else {
+    // Branches may give one member different names.
+    const shape = whole.branches.length > 0 ? shapeTaken(whole, JSON.parse(writeJson(value)), 'response') : whole
     for (const [key, member] of Object.entries(value)) {
       if (member === undefined) continue
-      const inner = shape.member(key)
+      const inner = shape.declared(key) ?? whole.member(key)
       const hints = hintsOf(inner)
       if (!hints.attribute || (typeof member === 'object' && member && !(member instanceof ExactNumber))) {
         content += child(key, member, inner)

@@ -9,8 +9,9 @@ import { mapSubschemas, refName, type Schemas, schemaRef } from './tree.ts'
  * - `response`: what a server sends. `writeOnly` members are not required.
  * - `patch`: a JSON Merge Patch of it (RFC 7396). Any member may be missing or null, except within arrays.
  * - `merged`: a representation with a patch applied. It is a request that may lack `writeOnly` members.
+ * - `explicit`: a request in which no default stands in for a required member. It decides between branches.
  */
-export type Form = 'request' | 'response' | 'patch' | 'merged'
+export type Form = 'request' | 'response' | 'patch' | 'merged' | 'explicit'
 
 /** A schema for a validator, with the named schemas that it needs and no others. */
 export interface FormedSchema {
@@ -41,23 +42,31 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
   const formed: Schemas = {}
   const names = shared ?? new Map<string, string>()
 
-  /** `excused` holds the members that the schemas around this one, for the same value, make optional. */
-  function convert(source: Schema, form: Form, excused: readonly string[]): Schema {
+  /** `around` holds what the schemas around this one, for the same value, say of its members. */
+  function convert(source: Schema, form: Form, around: readonly Members[]): Schema {
     const { properties } = shapeOf(schemas, source).common
-    const optional = [...new Set([...excused, ...excusedAmong(properties, form)])]
-    const schema = mapSubschemas(dispatching(source, schemas), (inner, keyword) => {
-      if (IN_PLACE.includes(keyword)) return convert(inner, form, optional)
+    const members = [...around, properties]
+    const dispatched = dispatching(source, schemas)
+    const schema = mapSubschemas(dispatched, (inner, keyword) => {
+      if (IN_PLACE.includes(keyword)) return convert(inner, form, members)
       return convert(inner, form === 'patch' && NEVER_PARTIAL.includes(keyword) ? 'request' : form, [])
     })
+    if (dispatched.oneOf && (form === 'request' || form === 'merged') && reliesOnDefaults(dispatched.oneOf, members)) {
+      // A default may complete a value that fits no branch, but must not make a second branch fit.
+      const explicit = dispatched.oneOf.map((branch) => convert(branch, 'explicit', members))
+      schema.allOf = [...(schema.allOf ?? []), { if: { oneOf: explicit }, else: { oneOf: schema.oneOf } }]
+      delete schema.oneOf
+    }
     for (const keyword of NOT_VALIDATED) delete schema[keyword]
     delete schema.discriminator
-    if (schema.$ref) schema.$ref = convertNamed(schema.$ref, form, optional)
-    if (schema.required) schema.required = schema.required.filter((name) => !optional.includes(name))
+    if (schema.$ref) schema.$ref = convertNamed(schema.$ref, form, members)
+    if (schema.required) schema.required = schema.required.filter((name) => !isExcused(name, form, members))
     if (form === 'response') return schema
     if (schema.properties) {
       schema.properties = mapValues(schema.properties, (inner, name) => (properties.get(name)?.readOnly ? {} : inner))
     }
-    if (schema.type?.includes('integer') && !schema.type.includes('number')) {
+    // A merged value holds stored integers too, which reach the handler exactly.
+    if (form !== 'merged' && schema.type?.includes('integer') && !schema.type.includes('number')) {
       // Beyond these a JavaScript number would silently hold a different integer.
       schema.minimum = Math.max(schema.minimum ?? -Infinity, Number.MIN_SAFE_INTEGER)
       schema.maximum = Math.min(schema.maximum ?? Infinity, Number.MAX_SAFE_INTEGER)
@@ -65,16 +74,29 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
     return form === 'patch' ? asPatch(schema) : schema
   }
 
-  function convertNamed(ref: string, form: Form, excused: readonly string[]): string {
+  function reliesOnDefaults(branches: readonly Schema[], around: readonly Members[]): boolean {
+    const relies = (shape: Shape, outer: readonly Members[]): boolean =>
+      requiredIn(shape).some((name) =>
+        [...outer, shape.properties].some((each) => each.get(name)?.default !== undefined),
+      )
+    return branches
+      .map((branch) => shapeOf(schemas, branch))
+      .some(
+        (shape) =>
+          relies(shape, around) || [shape.items, ...shape.properties.values()].some((inner) => relies(inner, [])),
+      )
+  }
+
+  function convertNamed(ref: string, form: Form, around: readonly Members[]): string {
     const source = schemas[refName(ref)] ?? {}
-    const required = shapeOf(schemas, source).all.flatMap((part) => part.required ?? [])
-    const relevant = excused.filter((name) => required.includes(name)).sort()
-    const key = JSON.stringify([ref, form, relevant])
+    const required = requiredIn(shapeOf(schemas, source)).sort()
+    const excused = [form, 'explicit' as const].map((each) => required.filter((name) => isExcused(name, each, around)))
+    const key = JSON.stringify([ref, form, excused])
     let name = names.get(key)
     if (name === undefined) {
       name = `s${names.size}`
       names.set(key, name)
-      formed[name] = convert(source, form, relevant)
+      formed[name] = convert(source, form, around)
     }
     return shared ? name : schemaRef(name)
   }
@@ -82,12 +104,23 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
   return { schema: convert(root, rootForm, []), schemas: formed }
 }
 
-function excusedAmong(properties: ReadonlyMap<string, Shape>, form: Form): string[] {
-  const isExcused = (member: Shape): boolean => {
-    if (form === 'response') return member.writeOnly
-    return member.readOnly || member.default !== undefined || (form === 'merged' && member.writeOnly)
-  }
-  return [...properties].filter(([, member]) => isExcused(member)).map(([name]) => name)
+type Members = ReadonlyMap<string, Shape>
+
+function requiredIn(shape: Shape): string[] {
+  return shape.all.flatMap((part) => part.required ?? [])
+}
+
+/** Whether a member may be missing in this form, even where it is required. */
+function isExcused(name: string, form: Form, around: readonly Members[]): boolean {
+  return around.some((members) => {
+    const member = members.get(name)
+    if (!member || form === 'response') return !!member?.writeOnly
+    return (
+      member.readOnly ||
+      (form !== 'explicit' && member.default !== undefined) ||
+      (form === 'merged' && member.writeOnly)
+    )
+  })
 }
 
 function asPatch({ required, dependentRequired, minProperties, oneOf, ...schema }: Schema): Schema {
@@ -119,7 +152,7 @@ function dispatching(schema: Schema, schemas: Schemas): Schema {
   for (const [key, $ref] of Object.entries(discriminator.mapping)) {
     // A branch that fixes the property's value goes by that, where the mapping only has its name.
     const tag = shapeOf(schemas, { $ref }).common.properties.get(propertyName)
-    const own = tag?.get('const') === undefined ? tag?.get('enum') : [tag.get('const')]
+    const own = tag?.choices ?? tag?.get('enum')
     const claimed = own?.filter((candidate) => String(candidate) === key) ?? [key]
     for (const each of claimed.length > 0 ? claimed : (own ?? [])) if (!cases.has(each)) cases.set(each, $ref)
   }

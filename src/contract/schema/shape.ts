@@ -1,14 +1,27 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { JsonType, Schema, XmlHints } from '../model.ts'
 import { compilePattern, refName, type Schemas } from './tree.ts'
 
+type Bound = 'Length' | 'Items' | 'Properties' | 'Contains'
+
+/** Schemas of which a value takes at least one. */
+export interface Union {
+  /** The same object wherever this union occurs. */
+  key: object
+  branches: readonly Schema[]
+}
+
 /**
  * What a schema says about one value once `$ref`, `allOf` and the branches of unions are looked through.
- * It is for code that converts or describes values; it is looser than the schema, and validates nothing.
+ * It is for code that converts, describes or makes up values; it is looser than the schema, and validates nothing.
  * Shapes are shared: the same schemas give the same object, so a recursive schema gives a finite graph.
  */
 export class Shape {
+  /** One schema that says it all, for a validator. */
+  readonly schema: Schema
   /** The schemas that hold for every value. */
   readonly certain: readonly Schema[]
+  readonly unions: readonly Union[]
   /** The branches of unions and conditions, which hold for some values. */
   readonly branches: readonly Schema[]
   /** The certain schemas, then everything within the branches. */
@@ -21,26 +34,74 @@ export class Shape {
   /** The name under `components.schemas`, if it has one. */
   readonly name: string | undefined
   readonly #registry: Registry
+  readonly #given: [certain: Schema[], possible: Schema[]]
   #properties: Map<string, Shape> | undefined
   #patterns: [RegExp, Shape][] | undefined
   #others: Shape | undefined
   #items: Shape | undefined
+  #common: Shape | undefined
 
   constructor(registry: Registry, certain: Schema[], possible: Schema[]) {
     this.#registry = registry
+    this.#given = [certain, possible]
+    const parts = possible.length > 0 ? [...certain, { anyOf: possible }] : certain
+    this.schema = parts.length > 1 ? { allOf: parts } : (parts[0] ?? {})
     this.certain = registry.conjoin(certain)
-    this.branches = [...possible, ...this.certain.flatMap(branchesOf)]
-    const all = new Set(this.certain)
-    for (const schema of registry.conjoin(this.branches)) all.add(schema)
-    for (const schema of all) for (const inner of registry.conjoin(branchesOf(schema))) all.add(inner)
-    this.all = [...all]
+    const own = this.certain.flatMap((schema) => registry.unionsOf(schema, this.certain))
+    this.unions = possible.length > 0 ? [{ key: possible, branches: possible }, ...own] : own
+    this.branches = [...this.unions.flatMap(({ branches }) => branches), ...this.certain.flatMap(conditionsOf)]
+    const others = new Set(registry.conjoin(this.branches))
+    for (const schema of this.certain) others.delete(schema)
+    for (const schema of others) {
+      for (const inner of registry.conjoin(registry.branchesOf(schema)))
+        if (!this.certain.includes(inner)) others.add(inner)
+    }
+    this.all = [...this.certain, ...others]
     const typed = this.certain.filter((schema) => typesOf(schema).length > 0)
-    this.types = new Set((typed.length > 0 ? typed : this.all).flatMap(typesOf))
-    this.required = new Set(this.certain.flatMap((schema) => schema.required ?? []))
+    const named = (typed.length > 0 ? typed : this.all).flatMap(typesOf)
+    const allowed = named.filter((type) => this.allows(type))
+    this.types = new Set(allowed.length > 0 ? allowed : named)
+    this.required = new Set(this.each('required').flat())
     this.readOnly = this.all.some((schema) => schema.readOnly)
     this.writeOnly = this.all.some((schema) => schema.writeOnly)
-    const ref = this.certain.find((schema) => schema.$ref)?.$ref
+    const [ref] = this.each('$ref')
     this.name = ref && refName(ref)
+  }
+
+  /** The named schemas of its contract. */
+  get schemas(): Schemas {
+    return this.#registry.schemas
+  }
+
+  /** The shape of a value for which these schemas hold too. */
+  and(...more: Schema[]): Shape {
+    return this.#registry.shape([...this.#given[0], ...more], this.#given[1])
+  }
+
+  /** Every value that the certain schemas give a keyword. */
+  each<Keyword extends keyof Schema>(keyword: Keyword): Exclude<Schema[Keyword], undefined>[] {
+    return this.certain
+      .map((schema) => schema[keyword])
+      .filter((value): value is Exclude<Schema[Keyword], undefined> => value !== undefined)
+  }
+
+  least(bound: Bound): number {
+    return Math.max(0, ...this.each(`min${bound}`))
+  }
+
+  most(bound: Bound): number {
+    return Math.min(...this.each(`max${bound}`))
+  }
+
+  /** Whether no certain `type` rules this one out. */
+  allows(type: JsonType): boolean {
+    return this.each('type').every((list) => list.includes(type) || (type === 'integer' && list.includes('number')))
+  }
+
+  /** The only values that it may have, if the certain schemas list them. */
+  get choices(): unknown[] | undefined {
+    const [first, ...others] = [...this.each('const').map((value) => [value]), ...this.each('enum')]
+    return first?.filter((value) => others.every((list) => list.some((each) => isDeepStrictEqual(each, value))))
   }
 
   /** The first value of a keyword among the schemas, the certain ones first. */
@@ -105,21 +166,43 @@ export class Shape {
     return inTuple ? this.#inner((schema) => schema.prefixItems?.[index] ?? schema.items) : this.items
   }
 
+  /** All that the certain schemas ask of one member, or nothing where one of them forbids it. */
+  certainMember(name: string): Shape | undefined {
+    const found = this.certain.flatMap((schema) => {
+      const own = Object.entries(schema.patternProperties ?? {})
+        .filter(([pattern]) => compilePattern(pattern).test(name))
+        .map(([, inner]) => inner)
+      if (schema.properties && Object.hasOwn(schema.properties, name)) own.push(schema.properties[name] as Schema)
+      return own.length > 0 ? own : [schema.additionalProperties ?? []].flat()
+    })
+    return this.#unlessForbidden(found.length > 0 ? found : this.each('unevaluatedProperties'))
+  }
+
+  /** All that the certain schemas ask of the item at one place, or nothing where the array must have ended. */
+  certainItem(index: number): Shape | undefined {
+    const found = this.certain.flatMap((schema) => schema.prefixItems?.[index] ?? schema.items ?? [])
+    return this.#unlessForbidden(found.length > 0 ? found : this.each('unevaluatedItems'))
+  }
+
   /** What holds whichever branch a value takes. */
   get common(): Shape {
-    return this.branches.length === 0 ? this : this.narrow(() => false)
+    this.#common ??= this.branches.length === 0 ? this : this.narrow(() => false)
+    return this.#common
   }
 
   /** The shape of a value that is known to take the given branches. */
   narrow(takes: (branch: Schema) => boolean): Shape {
-    const taken = new Set(this.certain)
-    for (const branch of this.branches.filter(takes))
-      for (const part of this.#registry.conjoin([branch])) taken.add(part)
+    const registry = this.#registry
+    const taken = new Set([...this.certain, ...registry.conjoin(this.branches.filter(takes))])
     for (const schema of taken) {
       if (this.certain.includes(schema)) continue
-      for (const part of this.#registry.conjoin(branchesOf(schema).filter(takes))) taken.add(part)
+      for (const part of registry.conjoin(registry.branchesOf(schema).filter(takes))) taken.add(part)
     }
-    return this.#registry.shape([...taken].map(withoutBranches), [])
+    return registry.shape([...taken].map(withoutBranches), [])
+  }
+
+  #unlessForbidden(found: (Schema | false)[]): Shape | undefined {
+    return found.every((schema) => schema !== false) ? this.#registry.shape(found, []) : undefined
   }
 
   #inner(pick: (schema: Schema) => Schema | false | undefined): Shape {
@@ -128,25 +211,25 @@ export class Shape {
   }
 }
 
-export function shapeOf(schemas: Schemas, schema: Schema): Shape {
+export function shapeOf(schemas: Schemas, ...certain: Schema[]): Shape {
   let registry = registries.get(schemas)
   if (!registry) {
     registry = new Registry(schemas)
     registries.set(schemas, registry)
   }
-  return registry.shape([schema], [])
+  return registry.shape(certain, [])
 }
 
 const registries = new WeakMap<Schemas, Registry>()
 const branchless = new WeakMap<Schema, Schema>()
 
 class Registry {
-  readonly #schemas: Schemas
+  readonly schemas: Schemas
   readonly #ids = new Map<Schema, number>()
   readonly #shapes = new Map<string, Shape>()
 
   constructor(schemas: Schemas) {
-    this.#schemas = schemas
+    this.schemas = schemas
   }
 
   shape(certain: Schema[], possible: Schema[]): Shape {
@@ -165,11 +248,28 @@ class Registry {
     const add = (schema: Schema | undefined): void => {
       if (!schema || found.has(schema)) return
       found.add(schema)
-      if (schema.$ref) add(this.#schemas[refName(schema.$ref)])
+      if (schema.$ref) add(this.schemas[refName(schema.$ref)])
       schema.allOf?.forEach(add)
     }
     schemas.forEach(add)
     return [...found]
+  }
+
+  /** A parent with a discriminator stands for any child that its mapping names, but within a child, for no sibling. */
+  unionsOf(schema: Schema, certain: readonly Schema[] = []): Union[] {
+    const { oneOf, anyOf, discriminator } = schema
+    if (!discriminator || oneOf || anyOf) return [oneOf, anyOf].flatMap((key) => (key ? { key, branches: key } : []))
+    const target = ({ $ref = '' }: Schema): Schema => this.schemas[refName($ref)] ?? {}
+    const all = childrenOf(discriminator)
+    const within = all.map(target).filter((child) => child !== schema && certain.includes(child))
+    const branches = all.filter(
+      (child) => !certain.includes(target(child)) && within.every((each) => this.conjoin([child]).includes(each)),
+    )
+    return branches.length > 0 ? [{ key: discriminator, branches }] : []
+  }
+
+  branchesOf(schema: Schema): Schema[] {
+    return [...this.unionsOf(schema).flatMap(({ branches }) => branches), ...conditionsOf(schema)]
   }
 
   /** Bare references to one schema count as the same, so that each use of it shares a shape. */
@@ -180,23 +280,19 @@ class Registry {
   }
 }
 
-const children = new WeakMap<Schema, Schema[]>()
+const children = new WeakMap<object, Schema[]>()
 
-function branchesOf(schema: Schema): Schema[] {
-  const branches = [schema.anyOf, schema.oneOf, schema.then, schema.else, Object.values(schema.dependentSchemas ?? {})]
-  return [...branches.flat().filter((branch) => branch !== undefined), ...childrenOf(schema)]
+function childrenOf(discriminator: { mapping: Record<string, string> }): Schema[] {
+  const found =
+    children.get(discriminator) ?? [...new Set(Object.values(discriminator.mapping))].map(($ref) => ({ $ref }))
+  children.set(discriminator, found)
+  return found
 }
 
-/** A parent with a discriminator and no union stands for any of the schemas that its mapping names. */
-function childrenOf(schema: Schema): Schema[] {
-  if (!schema.discriminator || schema.oneOf || schema.anyOf) return []
-  if (!children.has(schema)) {
-    children.set(
-      schema,
-      Object.values(schema.discriminator.mapping).map(($ref) => ({ $ref })),
-    )
-  }
-  return children.get(schema) as Schema[]
+function conditionsOf(schema: Schema): Schema[] {
+  return [schema.then, schema.else, ...Object.values(schema.dependentSchemas ?? {})].filter(
+    (each) => each !== undefined,
+  )
 }
 
 /** For a schema whose parts and taken branches are already listed beside it. */

@@ -56,8 +56,36 @@ export function namesRepresentation(header: string, etag: string | undefined): b
   return header.trim() === '*' || (etag !== undefined && header.includes(etag.replace(/^W\//, '')))
 }
 
+/** Whether a header is `*` or holds an entity tag. */
+export function namesAnything(header: string): boolean {
+  return header.trim() === '*' || parseTags(header).length > 0
+}
+
 /** Whether the resource changed after the date in a header. Undefined when either date is missing or no date. */
 export function changedSince(header: string | undefined, lastModified: unknown): boolean | undefined {
-  const difference = Date.parse(String(lastModified)) - (header?.endsWith('GMT') ? Date.parse(header) : Number.NaN)
-  return Number.isNaN(difference) ? undefined : difference > 0
+  const since = parseHttpDate(header ?? '')
+  if (since === undefined) return undefined
+  const modified = parseHttpDate(String(lastModified)) ?? Date.parse(String(lastModified))
+  // An HTTP date has whole seconds, and a handler's own text may have more.
+  return Number.isNaN(modified) ? undefined : Math.floor(modified / 1000) * 1000 > since
+}
+
+const HTTP_DATES = [
+  /^\w{3}, (?<day>\d\d?) (?<month>\w{3}) (?<year>\d{4}) (?<time>\d\d:\d\d:\d\d) GMT$/,
+  /^\w{3,6}day, (?<day>\d\d)-(?<month>\w{3})-(?<year>\d\d) (?<time>\d\d:\d\d:\d\d) GMT$/,
+  /^\w{3} (?<month>\w{3}) {1,2}(?<day>\d\d?) (?<time>\d\d:\d\d:\d\d) (?<year>\d{4})$/,
+]
+
+/**
+ * The time of an IMF-fixdate, an RFC 850 date or an asctime date (RFC 9110, 5.6.7). `Date.parse` alone would read the
+ * last in local time, and the two-digit years from 50 on as past.
+ */
+export function parseHttpDate(text: string): number | undefined {
+  const parts = HTTP_DATES.map((form) => form.exec(text)?.groups).find(Boolean)
+  if (!parts) return undefined
+  const { day, month, year = '', time = '' } = parts
+  const latest = new Date().getUTCFullYear() + 50
+  const fullYear = year.length === 2 ? latest - ((latest - Number(year)) % 100) : year
+  const date = new Date(`${day} ${month} ${fullYear} ${time.replace(/60$/, '59')} GMT`)
+  return date.getUTCDate() === Number(day) ? date.getTime() : undefined
 }

@@ -1,28 +1,33 @@
-import { isObject, mapValues, setOwn } from '../../contract/json.ts'
+import type { IncomingHttpHeaders } from 'node:http'
+import { CONDITIONAL_METHODS, isWrite, preconditionSubject } from '../../contract/behaviour.ts'
 import { essenceOf, MERGE_PATCH_TYPE } from '../../contract/media-type.ts'
 import type { Operation } from '../../contract/model.ts'
-import { hasHeader, mergedSchema } from '../../contract/operations.ts'
+import { hasHeader } from '../../contract/operations.ts'
 import { templateKey, templateNames } from '../../contract/path-template.ts'
-import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
-import { writeJson } from '../../media/json.ts'
-import { mergePatch } from '../../media/merge-patch.ts'
-import type { Exchange } from '../exchange.ts'
+import { mayCall } from '../credentials.ts'
 import { toProblem } from '../http/send.ts'
-import { Problem } from '../problem.ts'
+import { invalidRequest, Problem } from '../problem.ts'
 import type { Site } from '../site.ts'
 import type { Answer } from './answer.ts'
 import type { HandlerCall } from './call-handler.ts'
-import { prepareCurrent } from './current.ts'
-import { changedSince, contentState, namesState, stateOf } from './entity-tags.ts'
-import { prepareCheck } from './validate.ts'
+import { type Current, prepareCurrent } from './current.ts'
+import {
+  changedSince,
+  contentState,
+  namesAnything,
+  namesState,
+  parseHttpDate,
+  type State,
+  stateOf,
+} from './entity-tags.ts'
+import { prepareMerge } from './merge.ts'
 
-export const CONDITIONAL_METHODS = ['PUT', 'PATCH', 'DELETE']
+export { CONDITIONAL_METHODS, requiresIfMatch } from '../../contract/behaviour.ts'
+
+const PRECONDITIONS = ['If-Match', 'If-None-Match', 'If-Unmodified-Since']
+const HEADERS = PRECONDITIONS.map((name) => name.toLowerCase())
 /** How often a patch that came without If-Match is merged again when another process wrote in between. */
 const MERGE_ATTEMPTS = 5
-
-export function requiresIfMatch({ parameters }: Operation): boolean {
-  return parameters.some(({ name, in: location, required }) => location === 'header' && name === 'if-match' && required)
-}
 
 export function missingIfMatch(): Problem {
   return new Problem(428, 'Send If-Match with the ETag that you read, so that no other change is overwritten.')
@@ -32,12 +37,21 @@ function changed(): Problem {
   return new Problem(412, 'The resource has changed. Read it again, and send its new ETag in If-Match.')
 }
 
-/** Writes to one resource take turns, so that none comes between another's check and its handler. */
-export function withLock({ runtime }: Site, operation: Operation, call: HandlerCall): HandlerCall {
-  if (!CONDITIONAL_METHODS.includes(operation.method)) return call
-  const template = templateKey(operation.path)
+function isConditional(headers: IncomingHttpHeaders): boolean {
+  return HEADERS.some((name) => headers[name] !== undefined)
+}
+
+/**
+ * Writes to one resource take turns, so that none comes between another's check and its handler. An action takes a turn
+ * only if it is conditional, since one that runs long must not hold up the action that cancels it.
+ */
+export function withLock({ contract, runtime }: Site, operation: Operation, call: HandlerCall): HandlerCall {
+  if (!isWrite(operation)) return call
+  const always = CONDITIONAL_METHODS.includes(operation.method)
+  const template = templateKey((preconditionSubject(contract, operation) ?? operation).path)
   const names = templateNames(operation.path)
   return (exchange) => {
+    if (!always && !isConditional(exchange.req.headers)) return call(exchange)
     // By typed value and without case, since 01 and 1, or two spellings of a UUID, are one resource.
     const key = template + JSON.stringify(names.map((name) => exchange.input.params[name])).toLowerCase()
     return runtime.locks.hold(key, () => {
@@ -49,37 +63,39 @@ export function withLock({ runtime }: Site, operation: Operation, call: HandlerC
 
 /** Evaluates the preconditions of a write (RFC 9110, 13.2.2), and applies a merge patch. */
 export function withPreconditions(site: Site, operation: Operation, call: HandlerCall): HandlerCall {
-  if (!CONDITIONAL_METHODS.includes(operation.method)) return call
-  const readCurrent = prepareCurrent(site, operation)
-  if (!readCurrent) {
-    // With nothing to compare it with, If-Match is the handler's to check. If the contract does not say so, nobody will.
-    if (hasHeader(operation, 'if-match')) return call
-    return async (exchange) => {
-      if (exchange.req.headers['if-match'] === undefined) return call(exchange)
-      throw new Problem(412, 'This resource has no ETag to compare If-Match with.')
-    }
-  }
+  if (!isWrite(operation)) return call
+  const subject = preconditionSubject(site.contract, operation)
+  const readCurrent = subject && prepareCurrent(site, subject)
+  if (!readCurrent) return operation.ownPreconditions ? call : withoutSubject(operation, call)
   const merge = prepareMerge(site, operation)
-  const creates =
-    operation.method === 'PUT' &&
-    (operation.responses.some(({ status }) => status === '201') ||
-      !operation.responses.some(({ status }) => status === '404'))
+  const isAction = !CONDITIONAL_METHODS.includes(operation.method)
+  const declares = (status: string): boolean => operation.responses.some((response) => response.status === status)
+  const creates = operation.method === 'PUT' && (declares('201') || !declares('404'))
 
   return async (exchange) => {
     const { headers } = exchange.req
     const merges =
       !!merge && exchange.input.body !== undefined && essenceOf(headers['content-type'] ?? '') === MERGE_PATCH_TYPE
-    const conditional =
-      (headers['if-match'] ?? headers['if-none-match'] ?? headers['if-unmodified-since']) !== undefined
-    if (!merges && !conditional) return call(exchange)
+    const conditional = isConditional(headers)
+    const evaluates = conditional && !operation.ownPreconditions
+    if (!merges && !evaluates) return call(exchange)
+    if (evaluates) refuseMalformed(headers)
+    // Anyone may post to a list that few may read, and a precondition must tell the others nothing about it.
+    if (isAction && !mayCall(subject, exchange.callers)) {
+      throw new Problem(412, 'A precondition needs credentials that may read the resource.')
+    }
     if (merges) exchange.input.patch = exchange.input.body
+    const presumes = (headers['if-match'] ?? headers['if-unmodified-since']) !== undefined
 
     for (let attempt = 1; ; attempt++) {
       const current = await readCurrent(exchange)
       // Preconditions are ignored where the answer would be a 404 without them (13.2.1).
-      if (!current && (merges || (!creates && headers['if-match'] !== undefined))) throw new Problem(404)
-      evaluate(exchange, current)
-      if (merges) merge(exchange, current as Answer)
+      if (!current && (merges || (!creates && presumes))) throw new Problem(404)
+      const state = current && stateOf(current)
+      if (evaluates) evaluate(headers, operation, current, state)
+      // `*` asks only that it exists, so a change in between is no conflict unless a patch was merged with this state.
+      if (merges || headers['if-match']?.trim() !== '*') exchange.version = state?.tag
+      if (merges) merge(exchange.input, current as Current)
       try {
         return await call(exchange)
       } catch (error) {
@@ -91,55 +107,45 @@ export function withPreconditions(site: Site, operation: Operation, call: Handle
   }
 }
 
-function evaluate(exchange: Exchange, current: Answer | undefined): void {
-  const { 'if-match': ifMatch, 'if-none-match': ifNoneMatch, 'if-unmodified-since': since } = exchange.req.headers
-  const state = current && stateOf(current)
+/** With nothing to compare it with, a precondition is the handler's. If the contract does not say so, nobody checks it. */
+function withoutSubject(operation: Operation, call: HandlerCall): HandlerCall {
+  const refused = HEADERS.filter((name) => !hasHeader(operation, name))
+  return (exchange) => {
+    const { headers } = exchange.req
+    // If-Match takes the place of If-Unmodified-Since (13.1.4).
+    const counts = (name: string): boolean => name !== 'if-unmodified-since' || headers['if-match'] === undefined
+    const sent = refused.find((name) => headers[name] !== undefined && counts(name))
+    if (!sent) return call(exchange)
+    const detail = `This resource cannot be read, so ${PRECONDITIONS[HEADERS.indexOf(sent)]} cannot be evaluated.`
+    return Promise.reject(new Problem(412, detail))
+  }
+}
+
+/** Either would count as a precondition that holds, and the client would believe that it had been checked. */
+function refuseMalformed(headers: IncomingHttpHeaders): void {
+  const { 'if-match': ifMatch, 'if-none-match': ifNoneMatch, 'if-unmodified-since': since } = headers
+  const malformed = (name: string, detail: string): Problem =>
+    invalidRequest([{ in: 'header', pointer: `/${name}`, detail, code: 'malformed' }])
+  if (ifNoneMatch !== undefined && !namesAnything(ifNoneMatch)) {
+    throw malformed('if-none-match', 'must be * or entity tags in double quotes')
+  }
+  if (ifMatch === undefined && since !== undefined && parseHttpDate(since) === undefined) {
+    throw malformed('if-unmodified-since', 'must be an HTTP date, such as Sun, 06 Nov 1994 08:49:37 GMT')
+  }
+}
+
+function evaluate(headers: IncomingHttpHeaders, operation: Operation, current?: Answer, state?: State): void {
+  const { 'if-match': ifMatch, 'if-none-match': ifNoneMatch, 'if-unmodified-since': since } = headers
   // A write whose handler gave no tag answered with a hash, even where the GET's handler has tags of its own.
-  const matches = (tags: string): boolean =>
-    !!current && (namesState(tags, state, true) || namesState(tags, contentState(current), true))
-  if (ifMatch !== undefined && !matches(ifMatch)) throw changed()
-  if (ifMatch === undefined && changedSince(since, current?.headers?.['last-modified'])) throw changed()
-  if (ifNoneMatch !== undefined && current && namesState(ifNoneMatch, state, false)) {
-    throw new Problem(412, 'The resource exists already.')
+  const matches = (tags: string, strong: boolean): boolean =>
+    !!current && (namesState(tags, state, strong) || namesState(tags, contentState(current), strong))
+  if (ifMatch !== undefined && !matches(ifMatch, true)) throw changed()
+  if (ifMatch === undefined && since !== undefined) {
+    const isNewer = changedSince(since, current?.headers?.['last-modified'])
+    if (isNewer) throw changed()
+    if (isNewer === undefined && !hasHeader(operation, 'if-unmodified-since')) {
+      throw new Problem(412, 'This resource has no Last-Modified to compare If-Unmodified-Since with. Use If-Match.')
+    }
   }
-  // `*` asks only that it exists, so a change in between is no conflict unless a patch was merged with this state.
-  if (ifMatch?.trim() !== '*' || exchange.input.patch !== undefined) exchange.version = state?.tag
-}
-
-function prepareMerge(
-  { contract }: Site,
-  operation: Operation,
-): ((exchange: Exchange, current: Answer) => void) | undefined {
-  const schema = mergedSchema(contract, operation)
-  if (!schema) return undefined
-  const shape = shapeOf(contract.schemas, schema)
-  const check = prepareCheck(contract.schemas, [], schema, 'merged', false)
-  return ({ input }, { data }) => {
-    const base = writable(JSON.parse(writeJson(data ?? null)), shape)
-    input.body = mergePatch(base, structuredClone(input.patch))
-    keepNulls(input.body, input.patch, shape)
-    check(input, [])
-  }
-}
-
-/** A patch cannot tell "remove" from "set to null". To a database, a member that is merely gone means "leave it". */
-function keepNulls(merged: unknown, patch: unknown, shape: Shape): void {
-  if (!isObject(merged) || !isObject(patch)) return
-  for (const [name, member] of shape.properties) {
-    if (!Object.hasOwn(patch, name)) continue
-    if (patch[name] === null && member.types.has('null')) setOwn(merged, name, null)
-    else keepNulls(merged[name], patch[name], member)
-  }
-}
-
-/** A representation holds more than a request may: its id, its timestamps, and nulls where a request leaves a member out. */
-function writable(value: unknown, shape: Shape): unknown {
-  if (Array.isArray(value)) return value.map((item, index) => writable(item, shape.item(index)))
-  if (!isObject(value) || shape.properties.size === 0) return value
-  const open = !shape.closed && !!shape.get('additionalProperties')
-  const kept = Object.entries(value).filter(([name, member]) => {
-    const { types } = shape.member(name)
-    return (open || shape.declared(name)) && (member !== null || types.size === 0 || types.has('null'))
-  })
-  return mapValues(Object.fromEntries(kept), (member, name) => writable(member, shape.member(name)))
+  if (ifNoneMatch !== undefined && matches(ifNoneMatch, false)) throw new Problem(412, 'The resource exists already.')
 }

@@ -1,5 +1,5 @@
 import { Blob } from 'node:buffer'
-import { isObject, mapValues, setOwn } from '../../contract/json.ts'
+import { isObject, joinPointer, mapValues, setOwn } from '../../contract/json.ts'
 import { MERGE_PATCH_TYPE } from '../../contract/media-type.ts'
 import type { Media, Operation, Parameter, Schema } from '../../contract/model.ts'
 import { type Form, inForm } from '../../contract/schema/forms.ts'
@@ -27,7 +27,11 @@ export function prepareValidation({ contract }: Site, operation: Operation): Val
     let check = byMedia.get(media)
     if (!check) {
       const form = media?.type === MERGE_PATCH_TYPE ? 'patch' : 'request'
-      check = prepareCheck(schemas, operation.parameters, media?.schema, form, media?.kind !== 'json')
+      check = prepareCheck(schemas, operation.parameters, media?.schema, form, {
+        mayHoldFiles: media?.kind !== 'json',
+        // In a patch a missing field means "leave it as it is".
+        defaults: form === 'request' && operation.method !== 'PATCH',
+      })
       byMedia.set(media, check)
     }
     check(input, violations)
@@ -42,20 +46,23 @@ export function prepareCheck(
   parameters: Parameter[],
   body: Schema | undefined,
   form: Form,
-  mayHoldFiles: boolean,
+  { mayHoldFiles = false, defaults = false } = {},
 ): Check {
   // One call checks the whole request, unless its body is in another form than its parameters.
   const validateRequest = validatorOf(schemas, parameters, form === 'request' ? body : undefined, 'request')
   const validateBody = form === 'request' ? undefined : validatorOf(schemas, [], body, form)
   const shape = body && shapeOf(schemas, body)
   const holdsFiles = mayHoldFiles || shape?.binary
-  const settle = body && incoming(schemas, body, form === 'patch' ? 'patch' : 'request')
+  const settle = body && incoming(schemas, body, form, defaults)
 
   return (input, violations) => {
-    const document = shape && holdsFiles ? { ...input, body: withoutFiles(input.body, shape) } : input
+    const document = shape && holdsFiles ? { ...input, body: withoutFiles(input.body, shape, '', violations) } : input
     let faults = validateRequest?.(document) ?? []
     if (validateBody) faults = [...faults, ...validateBody(document)]
-    if (faults.length === 0 && violations.length === 0) return settle?.(input.body)
+    if (faults.length === 0 && violations.length === 0) {
+      if (settle) input.body = settle(input.body)
+      return
+    }
     const unread = new Set(violations.map((violation) => `${violation.in}${violation.pointer}`))
     for (const { pointer: whole, detail, code } of faults) {
       const group = whole.split('/', 2)[1] as keyof typeof LOCATIONS
@@ -89,12 +96,18 @@ function validatorOf(
   return requestValidator({ schema: { properties }, schemas: formed.schemas })
 }
 
-/** To a schema a file is a string, as long as the file is where its length is limited. */
-function withoutFiles(value: unknown, shape: Shape): unknown {
-  if (value instanceof Blob)
-    return (shape.get('maxLength') ?? shape.get('minLength')) === undefined ? '' : 'x'.repeat(value.size)
-  if (Array.isArray(value)) return value.map((item) => withoutFiles(item, shape.items))
-  return isObject(value) ? mapValues(value, (member, name) => withoutFiles(member, shape.member(name))) : value
+/** To a schema a file is a string of the same length. A file may be huge, so its upper limit is checked here. */
+function withoutFiles(value: unknown, shape: Shape, pointer: string, violations: Violation[]): unknown {
+  if (value instanceof Blob) {
+    const most = shape.get('maxLength') ?? Infinity
+    const detail = `must not have more than ${most} bytes`
+    if (value.size > most) violations.push({ in: 'body', pointer, detail, code: 'maxLength' })
+    return 'x'.repeat(Math.min(value.size, shape.get('minLength') ?? 0))
+  }
+  const inner = (member: unknown, key: string | number, memberShape: Shape): unknown =>
+    typeof member === 'object' ? withoutFiles(member, memberShape, pointer + joinPointer([key]), violations) : member
+  if (Array.isArray(value)) return value.map((item, index) => inner(item, index, shape.item(index)))
+  return isObject(value) ? mapValues(value, (member, name) => inner(member, name, shape.member(name))) : value
 }
 
 function prepareSettling(schemas: Schemas, parameters: Parameter[]): (input: Input) => void {
@@ -102,13 +115,13 @@ function prepareSettling(schemas: Schemas, parameters: Parameter[]): (input: Inp
     name,
     group: GROUPS[location],
     fallback: shapeOf(schemas, schema).default,
-    settle: incoming(schemas, schema, 'request'),
+    settle: incoming(schemas, schema, 'request', true),
   }))
   return (input) => {
     for (const { name, group, fallback, settle } of steps) {
       const values = input[group]
       if (fallback !== undefined && !Object.hasOwn(values, name)) setOwn(values, name, copyOf(fallback))
-      settle(values[name])
+      if (settle && Object.hasOwn(values, name)) setOwn(values, name, settle(values[name]))
     }
   }
 }

@@ -1,0 +1,180 @@
+import { Decimal } from '@prisma/client/runtime/client'
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { json, ok, serve, serveEcho } from '../../support/api.ts'
+import { SEED, scaled } from '../../support/generated-contracts.ts'
+import { jsonTypes, objects } from '../../support/generated-schemas.ts'
+import { integer, object, resource, serial, stateful, text } from '../../support/mock.ts'
+
+const MERGE = 'application/merge-patch+json'
+const patch = (body, type = MERGE) => ({ method: 'PATCH', json: body, headers: { 'content-type': type } })
+const operations = (id, schema) => ({
+  get: { operationId: `get${id}`, responses: ok(schema) },
+  patch: {
+    operationId: `patch${id}`,
+    requestBody: { content: { [MERGE]: { schema }, 'application/json': { schema } } },
+    responses: { 204: { description: 'Saved' } },
+  },
+})
+
+/** Stores the body as `data: body` does: each field that it has replaces a column. */
+function handlersOf(id, row) {
+  return {
+    [`get${id}`]: () => ({ status: 200, body: row() }),
+    [`patch${id}`]: ({ body }) => {
+      Object.assign(row(), body)
+      return { status: 204 }
+    },
+  }
+}
+
+async function patched(schema, row, body) {
+  const { request } = await serve({ paths: { '/a': operations('', schema) } }, { handlers: handlersOf('', () => row) })
+  const { status, text: reason } = await request('/a', patch(body))
+  expect(status, reason).toBe(204)
+  return row
+}
+
+const secret = { type: 'string', writeOnly: true, default: 'changeme' }
+const day = { type: 'string', format: 'date' }
+const settings = object({
+  theme: text,
+  token: secret,
+  since: { ...text, readOnly: true },
+  note: text,
+  size: { ...integer, default: 3 },
+})
+
+test.for([
+  ['a writeOnly field with a default', secret, () => 'stored'],
+  ['an empty column whose field has a default', { ...text, default: 'x' }, () => null],
+  ['a Decimal with more digits than a number holds', { type: 'number' }, () => new Decimal('12345678901234567.891')],
+  ['an int64 above 2^53', { ...integer, format: 'int64' }, () => 9007199254740993n],
+  ['an int64 that prints as a number does', { ...integer, format: 'int64' }, () => 1152921504606847000n],
+  ['a time of day behind a date', day, () => new Date('2027-01-02T03:04:05Z')],
+  ['a day behind a time', { ...text, format: 'time' }, () => new Date('2027-01-02T03:04:05Z')],
+  [
+    'an object with hidden, read-only, undeclared and null members',
+    settings,
+    () => ({ token: 't', since: 's', other: 1, note: null }),
+  ],
+  [
+    'a list of such objects',
+    { type: 'array', items: settings },
+    () => [{ token: 't' }, { since: 's', size: 2n ** 60n }],
+  ],
+  [
+    'a union',
+    { oneOf: [object({ v: day, a: text }, ['a']), object({ v: { ...text, format: 'date-time' }, b: text }, ['b'])] },
+    () => ({ v: '2027-01-02T03:04:05Z', b: '' }),
+  ],
+])('a merge patch of another field leaves %s as it is', async ([, field, stored]) => {
+  const row = await patched(object({ name: text, field }), { name: 'a', field: stored() }, { name: 'b' })
+  expect(row).toStrictEqual({ name: 'b', field: stored() })
+})
+
+test('values that JSON holds exactly reach the handler as they do in a PUT', async () => {
+  const schema = object({ name: text, day, price: text, count: integer, bytes: { ...text, format: 'byte' } })
+  const row = { day: new Date('2027-01-02'), price: new Decimal('1.25'), count: 7n, bytes: Buffer.from('hi') }
+  expect(await patched(schema, row, { name: 'b' })).toEqual({
+    name: 'b',
+    day: '2027-01-02',
+    price: '1.25',
+    count: 7,
+    bytes: 'aGk=',
+  })
+})
+
+test('a patch within an object keeps its other members, and cannot write or remove a read-only one', async () => {
+  const row = { settings: { theme: 'a', token: 't', since: 's', note: 'n', other: [1] } }
+  await patched(object({ settings }), row, { settings: { theme: 'b', note: null, since: null } })
+  expect(row).toEqual({ settings: { theme: 'b', token: 't', since: 's', other: [1] } })
+})
+
+test('a field that the patch removes returns to its default', async () => {
+  expect(await patched(settings, { size: 9 }, { size: null })).toEqual({ size: 3 })
+})
+
+test('a handler that changes its body and fails has not changed what the GET returned', async () => {
+  const row = { settings: { theme: 'a' } }
+  const patchHandler = ({ body }) => {
+    body.settings.theme = 'b'
+    return { status: 409 }
+  }
+  const handlers = { ...handlersOf('', () => row), patch: patchHandler }
+  const { request } = await serve({ paths: { '/a': operations('', object({ settings })) } }, { handlers })
+  await request('/a', patch({}))
+  expect(row).toEqual({ settings: { theme: 'a' } })
+})
+
+const task = object(
+  { id: serial, name: text, done: { type: 'boolean', default: false }, tags: { type: 'array', items: settings } },
+  ['done'],
+)
+const multipart = '--b\r\nContent-Disposition: form-data; name="name"\r\n\r\nb\r\n--b--\r\n'
+
+test.for([
+  ['application/json', '{"name":"b","tags":[{}]}', { name: 'b', tags: [{}] }],
+  [MERGE, '{"name":"b","tags":[{}]}', { name: 'b', tags: [{}] }],
+  ['application/x-www-form-urlencoded', 'name=b', { name: 'b' }],
+  ['application/xml', '<task><name>b</name></task>', { name: 'b' }],
+  ['multipart/form-data; boundary=b', multipart, { name: 'b' }],
+])('a PATCH in %s gets no defaults', async ([type, body, expected]) => {
+  const requestBody = { content: { [type.split(';')[0]]: { schema: task } } }
+  const { request } = await serveEcho({ paths: { '/a': { patch: { requestBody, responses: ok() } } } })
+  expect((await request('/a', { method: 'PATCH', body, headers: { 'content-type': type } })).body.body).toEqual(
+    expected,
+  )
+})
+
+test.for([MERGE, 'application/json'])('the stateful mock keeps what a PATCH in %s does not name', async (type) => {
+  const paths = resource('/tasks/{id}', task)
+  if (type !== MERGE) paths['/tasks/{id}'].patch.requestBody = json(task)
+  const mock = await stateful({ paths })
+  const { id } = (await mock.post('/tasks', { name: 'a', done: true })).body
+  await mock.patch(`/tasks/${id}`, { name: 'b' }, { 'content-type': type })
+  expect((await mock.get(`/tasks/${id}`)).body).toEqual({ id, name: 'b', done: true })
+})
+
+const withoutUndefined = (value) => JSON.parse(JSON.stringify(value))
+const copy = (value) => structuredClone(value)
+
+test('over generated contracts, a patch changes only what it names', { timeout: 60_000 }, async () => {
+  const cases = objects(jsonTypes(2)).chain(({ schema, values }) =>
+    fc.record({ schema: fc.constant(schema), rows: fc.array(values, { minLength: 3, maxLength: 3 }) }),
+  )
+  const samples = fc.sample(cases, { seed: SEED, numRuns: scaled(20) })
+  let row
+  const paths = {}
+  const handlers = {}
+  for (const [at, { schema }] of samples.entries()) {
+    // The same fields stand at the top and within an object, beside a name and a secret.
+    const level = (more) => object({ ...schema.properties, name: text, secret, ...more })
+    paths[`/r${at}`] = operations(at, level({ inner: level() }))
+    Object.assign(
+      handlers,
+      handlersOf(at, () => row),
+    )
+  }
+  const { request } = await serve({ paths }, { handlers, checkResponses: false })
+
+  for (const [at, { schema, rows }] of samples.entries()) {
+    for (const [index, { returned, delivered }] of rows.entries()) {
+      const [body, type] = [
+        [{ name: 'b' }, MERGE],
+        [{ inner: { name: 'b' } }, MERGE],
+        [{ name: 'b' }, 'application/json'],
+      ][index]
+      const level = (values, more) => ({ ...copy(values), name: 'a', ...more })
+      row = level(returned, { secret: 'outer', inner: level(returned, { secret: 'inner' }) })
+      const expected = withoutUndefined(level(delivered, { inner: level(delivered) }))
+      Object.assign(body.inner ? expected.inner : expected, { name: 'b' })
+      const about = JSON.stringify({ schema, delivered, body, type })
+
+      const { status, text: reason } = await request(`/r${at}`, patch(body, type))
+      expect(status, about + reason).toBe(204)
+      expect((await request(`/r${at}`)).body, about).toEqual(expected)
+      expect([row.secret, row.inner.secret], about).toEqual(['outer', 'inner'])
+    }
+  }
+})
