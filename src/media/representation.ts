@@ -10,6 +10,8 @@ export interface ResolvedLink {
   /** Whether `href` is a URI template (RFC 6570). */
   templated: boolean
   title?: string
+  /** For a link to another page: the same address without its filters spelled out, for where `href` is too long. */
+  shorten?: () => string
   /** Where it leads, unless that is outside the contract. Any method but GET makes it an action. */
   target?: Operation
 }

@@ -1,14 +1,13 @@
+import { writeMultipart } from './multipart.ts'
 import { asText, definedEntries, writeParameter } from './parameters.ts'
-import { type BodyPlan, type CallRequest, isRecord, type Plan } from './plan.ts'
+import { type CallRequest, isRecord, type Plan } from './plan.ts'
 import type { StreamEvent } from './public-types.ts'
 
-type Payload = string | Blob | FormData
-
-/** The body to send, and its media type unless `fetch` must supply that. */
+/** The body to send, and its media type. */
 export function writeBody(
   { bodies = [] }: Plan,
   { body, contentType }: CallRequest,
-): [Payload?, (string | undefined)?] {
+): [(string | Blob)?, (string | undefined)?] {
   const declared = bodies.find((each) => each.type === contentType) ?? bodies[0]
   if (body === undefined || !declared) return []
   const type = contentType ?? (declared.type.includes('*') ? undefined : declared.type)
@@ -17,42 +16,35 @@ export function writeBody(
     return [body, contentType ?? (own || type || 'application/octet-stream')]
   }
   if (declared.kind === 'json') return [JSON.stringify(body), type ?? 'application/json']
-  if (declared.kind === 'multipart') return [multipart(declared, body as object)]
+  if (declared.kind === 'multipart') return writeMultipart(declared, body as object)
   if (declared.kind === 'raw') return [asText(body), type]
   const pairs = definedEntries(body as object).flatMap(([name, value]) => {
     const field = declared.fields?.find((each) => each.name === name)
     // Without a style, an object is sent as JSON (OpenAPI, "Encoding Object").
-    return writeParameter(
-      field ?? { name, in: 'query', style: isRecord(value) ? 'json' : 'form', explode: true },
-      value,
-    )
+    const style = field?.style || (isRecord(value) && !(value instanceof Date) ? 'json' : 'form')
+    return writeParameter({ name, in: 'query', explode: true, ...field, style }, value)
   })
   return [pairs.join('&'), type]
-}
-
-function multipart({ fields }: BodyPlan, body: object): FormData {
-  const form = new FormData()
-  for (const [name, value] of definedEntries(body)) {
-    const isJson = fields?.some((each) => each.name === name && each.style === 'json')
-    if (isJson && !(value instanceof Blob)) form.append(name, JSON.stringify(value))
-    else for (const item of [value].flat()) form.append(name, item instanceof Blob ? item : asText(item))
-  }
-  return form
 }
 
 export async function readBody(response: Response, read: Plan['read']): Promise<unknown> {
   const [type = '', ...settings] = (response.headers.get('content-type') ?? '').toLowerCase().split(/\s*;\s*/)
   if (!response.body || response.status === 204 || response.status === 205) return undefined
   if (response.ok && read === 'file') return response.blob()
-  if (response.ok && type === 'text/event-stream') return readEvents(response.body, read === 'json-events')
-  if (response.ok && type && !/^text\/|[/+](json|xml)$/.test(type)) return response.blob()
+  const wantsText = response.ok && read === 'text'
+  if (response.ok && type === 'text/event-stream' && !wantsText)
+    return readEvents(response.body, read === 'json-events')
+  if (response.ok && !wantsText && type && !/^text\/|[/+](json|xml)$/.test(type)) return response.blob()
   const charset = settings.find((setting) => setting.startsWith('charset='))?.slice('charset='.length)
   const text = decoderFor(charset).decode(await response.arrayBuffer())
-  if (!/[/+]json$/.test(type)) return type || text ? text : undefined
+  const isJson = /[/+]json$/.test(type)
+  // Some servers send a string as JSON, and some send it bare under the same media type.
+  if (wantsText && !(isJson && text.startsWith('"'))) return text
+  if (!isJson) return type || text ? text : undefined
   try {
     return text === '' ? undefined : JSON.parse(text)
   } catch (error) {
-    if (response.ok) throw error
+    if (response.ok && !wantsText) throw error
     return text
   }
 }

@@ -1,6 +1,6 @@
 import { subjectOf } from './entity-tags.ts'
 import { itemsIn, walkPages } from './pages.ts'
-import { asText, definedEntries, urlFor, withQuery, writeGroup } from './parameters.ts'
+import { asText, definedEntries, queryOf, urlFor, withQuery } from './parameters.ts'
 import { type AnyResult, type AnySuccess, type CallRequest, type LinkPlan, type Plan, valueAt } from './plan.ts'
 import type { ClientSettings } from './public-types.ts'
 import { ownUrl, parseUrl } from './results.ts'
@@ -39,7 +39,7 @@ function operationFor(connection: Connection, plan: Plan): unknown {
 
 /** Calls an operation, at `href` if the server gave one. */
 async function call(connection: Connection, plan: Plan, request: CallRequest, href?: URL): Promise<AnyResult> {
-  const url = href ? withQuery(href, writeGroup(plan, 'query', request)) : urlFor(connection.baseUrl, plan, request)
+  const url = href ? withQuery(href, queryOf(plan, request)) : urlFor(connection.baseUrl, plan, request)
   const result = await send(connection, plan, request, url)
   if (result.ok === false) return result
   const follow = async (rel: string, given: CallRequest = {}): Promise<AnyResult> => {

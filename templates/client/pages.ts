@@ -1,13 +1,21 @@
-import { asText, urlFor } from './parameters.ts'
+import { asText, queryOf, urlFor, withQuery } from './parameters.ts'
 import { type AnyResult, type AnySuccess, type CallRequest, type Plan, valueAt } from './plan.ts'
 import { ProblemError } from './public-types.ts'
 import { ownUrl, parseUrl } from './results.ts'
 
 type FetchPage = (request: CallRequest, href?: URL) => Promise<AnyResult>
 
-export function itemsIn({ list }: Plan, { data }: AnySuccess): unknown[] {
+/** In a link from a Specbound server, this parameter stands for filters that were too long for a header. */
+const SAVED_QUERY = 'specbound-query='
+/** Past this length of URL, a server may have dropped a link to keep its headers small. */
+const LONG_URL = 500
+
+export function itemsIn({ id, list }: Plan, { data }: AnySuccess): unknown[] {
   const items = valueAt(data, list?.field === undefined ? [] : [list.field])
-  return Array.isArray(items) ? items : []
+  if (Array.isArray(items)) return items
+  // Some servers leave out an empty list.
+  if ((items ?? null) === null && typeof data !== 'string' && !Array.isArray(data) && !(data instanceof Blob)) return []
+  throw new Error(`${id}: the server's response is not a page of the list.`)
 }
 
 export async function* walkPages(
@@ -18,22 +26,24 @@ export async function* walkPages(
 ): AsyncGenerator<AnySuccess> {
   const seen = new Set<string>()
   const circle = (): Error => new Error(`${plan.id}: the server's pages go round in a circle.`)
-  let count = 0
+  const tally = { count: 0, longest: 0, isFromStart: first.query?.[plan.list?.position ?? ''] === undefined }
   let previous: string | undefined
   let step: Step | undefined = { request: first }
   while (step) {
-    const place = step.href?.href ?? asText(step.request.query)
+    const place = urlOf(baseUrl, plan, step).href
     if (seen.has(place)) throw circle()
     seen.add(place)
     const page = await fetchPage(step.request, step.href)
     if (page.ok === false) throw new ProblemError(page.problem)
     // A server that ignores the page's number would answer with the same page for ever.
-    const content = step.isGuess || count === 0 ? asText(page.data) : undefined
+    const content = step.isGuess || tally.count === 0 ? asText(page.data) : undefined
     if (step.isGuess && content === previous) throw circle()
     previous = content
-    count += itemsIn(plan, page).length
+    const { length } = itemsIn(plan, page)
+    tally.count += length
+    tally.longest = Math.max(tally.longest, length)
     // Worked out first, since the caller may change the page.
-    step = nextStep(baseUrl, plan, step, page, count)
+    step = nextStep(baseUrl, plan, step, page, tally)
     yield page
   }
 }
@@ -45,15 +55,28 @@ interface Step {
   isGuess?: true
 }
 
-function nextStep(baseUrl: string, plan: Plan, step: Step, page: AnySuccess, count: number): Step | undefined {
-  const { style, position, next, total, first = 0 } = plan.list ?? {}
+/** The items so far. */
+interface Tally {
+  count: number
+  longest: number
+  isFromStart: boolean
+}
+
+function urlOf(baseUrl: string, plan: Plan, { request, href }: Step): URL {
+  return href ? withQuery(href, queryOf(plan, request)) : urlFor(baseUrl, plan, request)
+}
+
+function nextStep(baseUrl: string, plan: Plan, step: Step, page: AnySuccess, tally: Tally): Step | undefined {
+  const { style, position, next, total, more, first = 0 } = plan.list ?? {}
   const { request } = step
+  const asked = urlOf(baseUrl, plan, step)
   const marker = next && valueAt(page.data, next)
-  const isUrl = /^(https?:\/\/|(\/.*)?\?)/.test(asText(marker))
-  const here = page.response.url || (step.href ?? urlFor(baseUrl, plan, request)).href
-  const offered = page.links.next ?? (isUrl ? parseUrl(asText(marker), here)?.href : undefined)
+  // A cursor may be any text, so less of it is taken for a URL.
+  const isUrl = (style === 'cursor' ? /^(https?:\/\/|(\/.*)?\?)/ : /^https?:\/\/|^\/|\?/).test(asText(marker))
+  const offered =
+    page.links.next ?? (isUrl ? parseUrl(asText(marker), page.response.url || asked.href)?.href : undefined)
   const href = ownUrl(baseUrl, offered)
-  if (href) return { request: { ...request, query: {} }, href }
+  if (href) return { request: { ...request, query: {} }, href: spelledOut(href, asked) }
 
   const at = (value: unknown): Step => ({
     ...step,
@@ -62,11 +85,32 @@ function nextStep(baseUrl: string, plan: Plan, step: Step, page: AnySuccess, cou
   const foreign = offered && position ? parseUrl(offered)?.searchParams.get(position) : undefined
   if (foreign) return at(foreign)
   if (offered) throw new Error(`${plan.id}: the next page is on another origin, ${new URL(offered).origin}.`)
-  if (style === 'cursor') return asText(marker) === '' ? undefined : at(marker)
+  if (style === 'cursor' && asText(marker) !== '') return at(marker)
 
+  const hasMore = more && valueAt(page.data, more)
   const length = itemsIn(plan, page).length
-  const saysLast = step.href || marker === null || page.links.first || page.links.prev
-  if (!position || saysLast || length === 0 || count >= Number(total && (valueAt(page.data, total) ?? Number.NaN)))
+  if (!position || style === 'cursor') {
+    if (hasMore === true) throw new Error(`${plan.id}: the server has more items, but does not say where they are.`)
     return undefined
-  return { ...at(Number(request.query?.[position] ?? first) + (style === 'page' ? 1 : length)), isGuess: true }
+  }
+  const missing = Number(total && (valueAt(page.data, total) ?? Number.NaN)) - tally.count
+  // A server that links its pages has no `next` on the last, unless something shows that it left the link out.
+  const isDoubtful = (missing > 0 && tally.isFromStart) || (asked.href.length > LONG_URL && length === tally.longest)
+  const isLinkedLast = (step.href || page.links.first || page.links.prev) && !isDoubtful
+  const saysLast = hasMore === false || marker === null || missing <= 0 || length === 0 || isLinkedLast
+  if (saysLast && hasMore !== true) return undefined
+  const current = Number(asked.searchParams.get(position) ?? (step.href ? Number.NaN : first))
+  // The server's links do not go by the position, so there is nothing to count from.
+  if (Number.isNaN(current)) return undefined
+  return { ...at(current + (style === 'page' ? 1 : length)), isGuess: true }
+}
+
+/** With its filters in it again, a link works on any instance of the server, and after a restart. */
+function spelledOut(link: URL, asked: URL): URL {
+  const pairs = link.search.slice(1).split('&')
+  const own = pairs.filter((pair) => !pair.startsWith(SAVED_QUERY))
+  if (own.length === pairs.length) return link
+  const full = new URL(link.href)
+  full.search = asked.search
+  return withQuery(full, own)
 }

@@ -14,7 +14,7 @@ export interface Plan {
   bodies?: BodyPlan[]
   accept?: string
   /** How to read a success where its media type does not settle that. */
-  read?: 'file' | 'json-events'
+  read?: 'file' | 'text' | 'json-events'
   /** Alternatives, each a list of schemes. */
   security?: SchemePlan[][]
   /** A write to a resource that can be read. */
@@ -26,15 +26,19 @@ export interface Plan {
 export interface ParameterPlan {
   name: string
   in: Group
-  /** A style of OpenAPI, or `json`. */
+  /** A style of OpenAPI, or `json`. A field of a form may have none, which is `''`. */
   style: string
   explode?: boolean
+  /** Where null is sent as an empty value: `''` is the value itself, and `/a` a member. Any other null is left out. */
+  nulls?: string[]
 }
 
 export interface BodyPlan {
   type: string
   kind: 'json' | 'form' | 'multipart' | 'raw'
   fields?: ParameterPlan[]
+  /** The media types that the contract gives to the parts of a multipart body. */
+  partTypes?: Record<string, string>
 }
 
 /** The credential goes after `prefix` in the named parameter. */
@@ -52,6 +56,8 @@ export interface ListPlan {
   first?: number
   next?: string[]
   total?: string[]
+  /** A member that says whether there are more pages. */
+  more?: string[]
 }
 
 export interface LinkPlan {

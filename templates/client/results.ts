@@ -28,14 +28,16 @@ function problemOf({ status, statusText }: Response, body: unknown): ApiProblem 
 }
 
 /** From the `Link` header (RFC 8288) and from HAL's `_links`. */
-function offeredLinks(header: string, body: unknown, base: string): Record<string, string> {
+export function offeredLinks(header: string, body: unknown, base: string): Record<string, string> {
   const found: [string, unknown][] = []
-  for (const [, href, parameters = ''] of header.matchAll(/<([^<>]*)>((?:[^",]|"(?:[^"\\]|\\.)*")*)/g)) {
+  for (const [, href, parameters = ''] of header.matchAll(/<([^<>]*)>((?:[^",<]|"(?:[^"\\]|\\.)*")*)/g)) {
     const settings = [...parameters.matchAll(/;\s*([\w*-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;\s]*))/g)]
     const [, , quoted, bare] = settings.find(([, name]) => name?.toLowerCase() === 'rel') ?? []
-    for (const rel of (quoted ?? bare ?? '').split(/\s+/)) found.push([rel, href])
+    for (const rel of (quoted?.replace(/\\(.)/g, '$1') ?? bare ?? '').split(/\s+/))
+      found.push([/^(first|prev|next|last|self)$/i.test(rel) ? rel.toLowerCase() : rel, href])
   }
-  for (const [rel, link] of Object.entries(valueAt(body, ['_links']) ?? {})) {
+  for (const [rel, given] of Object.entries(valueAt(body, ['_links']) ?? {})) {
+    const [link] = [given].flat()
     if (!valueAt(link, ['templated'])) found.push([rel, valueAt(link, ['href'])])
   }
   const links: Record<string, string> = Object.create(null)

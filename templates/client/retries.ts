@@ -23,6 +23,11 @@ function retryAfter(response: Response | undefined): number | undefined {
   return Number.isNaN(seconds) ? undefined : Math.max(0, seconds)
 }
 
+/** A timer that is set for longer than about 24 days fires at once. */
+export function milliseconds(seconds: number): number {
+  return Math.min(seconds * 1000, 2 ** 31 - 1)
+}
+
 export function pause(seconds: number, signal: AbortSignal | undefined): Promise<void> {
   return new Promise((resolve) => {
     const end = (): void => {
@@ -30,7 +35,7 @@ export function pause(seconds: number, signal: AbortSignal | undefined): Promise
       signal?.removeEventListener('abort', end)
       resolve()
     }
-    const timer = setTimeout(end, seconds * 1000)
+    const timer = setTimeout(end, milliseconds(seconds))
     signal?.addEventListener('abort', end)
     if (signal?.aborted) end()
   })

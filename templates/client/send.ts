@@ -3,8 +3,9 @@ import { declares, ifMatchFor, isOutdated, rememberTag, type Tags } from './enti
 import { withQuery, writeGroup } from './parameters.ts'
 import type { AnyResult, CallRequest, Plan, SchemePlan } from './plan.ts'
 import type { BasicLogin, ClientSettings, Provided } from './public-types.ts'
+import { type Destination, fetchWithin, platformFetch, RedirectRefusal } from './redirects.ts'
 import { localFailure, resultOf } from './results.ts'
-import { newKey, pause, retryDelay } from './retries.ts'
+import { milliseconds, newKey, pause, retryDelay } from './retries.ts'
 
 /** RFC 6265, 4.1.1. Nothing else is escaped, since a server wants its cookie back as it set it. */
 const NOT_IN_COOKIES = /[^!-~]|[",;\\]/gu
@@ -52,24 +53,25 @@ function addCookie(headers: Headers, pair: string): void {
 }
 
 /** Uses the first alternative for which every credential is at hand. A header that the caller set is kept. */
-async function authorize({ auth = {} }: Connection, plan: Plan, url: URL, headers: Headers): Promise<URL> {
+async function authorize({ auth = {} }: Connection, plan: Plan, url: URL, headers: Headers): Promise<Destination> {
   for (const schemes of plan.security ?? []) {
     const given = schemes.map(({ scheme }) => Object.getOwnPropertyDescriptor(auth, scheme) && auth[scheme])
     if (!given.every(Boolean)) continue
     const values = await Promise.all(given.map((each) => (typeof each === 'function' ? each() : each)))
     if (!values.every(Boolean)) continue
-    return schemes.reduce((target, scheme, index) => addCredential(target, headers, scheme, values[index] ?? ''), url)
+    const inQuery = schemes.flatMap((scheme, index) => addCredential(headers, scheme, values[index] ?? ''))
+    return { url: inQuery.length > 0 ? withQuery(url, inQuery) : url, secrets: inQuery }
   }
-  return url
+  return { url, secrets: [] }
 }
 
-function addCredential(url: URL, headers: Headers, scheme: SchemePlan, value: string | BasicLogin): URL {
+/** Sets a credential in the headers, or gives its pair for the query. */
+function addCredential(headers: Headers, scheme: SchemePlan, value: string | BasicLogin): string[] {
   const text = typeof value === 'string' ? value : base64(`${value.username}:${value.password}`)
-  const pair = `${encodeURIComponent(scheme.name)}=${encodeURIComponent(text)}`
-  if (scheme.in === 'query') return withQuery(url, [[scheme.name, [pair]]])
+  if (scheme.in === 'query') return [`${encodeURIComponent(scheme.name)}=${encodeURIComponent(text)}`]
   if (scheme.in === 'cookies') addCookie(headers, `${scheme.name}=${text.replace(NOT_IN_COOKIES, encodeURIComponent)}`)
   else if (!headers.has(scheme.name)) headers.set(scheme.name, (scheme.prefix ?? '') + text)
-  return url
+  return []
 }
 
 function base64(text: string): string {
@@ -78,22 +80,28 @@ function base64(text: string): string {
 
 /** One attempt. It throws only when the caller aborts. */
 async function exchange(
-  { fetch: transport = (url, init) => fetch(url, init), timeout }: Connection,
-  url: URL,
+  { fetch: transport = platformFetch, timeout }: Connection,
+  target: Destination,
   init: RequestInit,
   { signal }: CallRequest,
   read: Plan['read'],
 ): Promise<AnyResult> {
   signal?.throwIfAborted()
   const clock = new AbortController()
-  const timer = timeout ? setTimeout(() => clock.abort(new Error(`It took over ${timeout} s.`)), timeout * 1000) : 0
+  const timer = timeout
+    ? setTimeout(() => clock.abort(new Error(`It took over ${timeout} s.`)), milliseconds(timeout))
+    : 0
   let response: Response | undefined
   try {
     const signals = [signal, timeout ? clock.signal : undefined].filter((each): each is AbortSignal => !!each)
-    response = await transport(url.href, { ...init, signal: signals[1] ? anySignal(signals) : (signals[0] ?? null) })
-    return resultOf(response, await readBody(response, read), url)
+    response = await fetchWithin(transport, target, {
+      ...init,
+      signal: signals[1] ? anySignal(signals) : (signals[0] ?? null),
+    })
+    return resultOf(response, await readBody(response, read), target.url)
   } catch (error) {
     signal?.throwIfAborted()
+    if (error instanceof RedirectRefusal) return localFailure('redirect-refused', 'Redirect Refused', error)
     if (error instanceof SyntaxError) return localFailure('unreadable-answer', 'Unreadable Answer', error, response)
     return localFailure('no-answer', 'No Answer', error)
   } finally {

@@ -23,8 +23,13 @@ export function bodyChoices(contract: Contract, { body }: Operation): Media[] {
 export function readingOf(contract: Contract, media: Media): Reading {
   if (isJson(contract, media)) return 'json'
   if (media.kind === 'events') return 'events'
-  const isText = /^text\/|[/+]xml$/.test(media.type) && !shapeOf(contract.schemas, media.schema).binary
-  return isText ? 'text' : 'file'
+  const { binary, types } = shapeOf(contract.schemas, media.schema)
+  const isText = /^text\/|[/+]xml$/.test(media.type) || (isWideRange(media) && types.has('string'))
+  return isText && !binary ? 'text' : 'file'
+}
+
+export function isWideRange({ type }: Media): boolean {
+  return type === '*/*' || type === 'application/*'
 }
 
 /** The media type that the client asks for. */
@@ -45,8 +50,8 @@ export function answersWithFile(contract: Contract, operation: Operation): boole
 }
 
 /** A range with a schema of data, as some frameworks write for every operation, means JSON too. */
-function isJson(contract: Contract, { kind, type, schema }: Media): boolean {
-  const shape = shapeOf(contract.schemas, schema)
-  if (kind === 'json' || kind === 'hal') return !shape.binary
-  return (type === '*/*' || type === 'application/*') && isData(shape)
+function isJson(contract: Contract, media: Media): boolean {
+  const shape = shapeOf(contract.schemas, media.schema)
+  if (media.kind === 'json' || media.kind === 'hal') return !shape.binary
+  return isWideRange(media) && (isData(shape) || (shape.types.size > 0 && !shape.types.has('string')))
 }

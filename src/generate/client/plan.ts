@@ -3,11 +3,11 @@ import type { Contract, Expression, Link, Media, Operation, Response, Schema } f
 import { hasHeader, resultSchema, siblingOf, successResponses } from '../../contract/operations.ts'
 import { splitTemplate } from '../../contract/path-template.ts'
 import { type Collection, collectionOf, findMember, pagingOf } from '../../contract/resources/collections.ts'
-import { shapeOf } from '../../contract/schema/shape.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { escapeUrl } from '../../media/href.ts'
 import { planLinks } from '../../server/hypermedia/link-plan.ts'
 import { eventSchema, GROUPS } from '../operation-parts.ts'
-import { answerChoices, answersWithFile, bodyChoices, bodyKind, readingOf } from './media-choice.ts'
+import { answerChoices, answersWithFile, bodyChoices, bodyKind, isWideRange, readingOf } from './media-choice.ts'
 
 /** What the client needs at run time to call an operation: a `Plan` of templates/client/plan.ts. */
 export function planFor(contract: Contract, operation: Operation): object {
@@ -17,11 +17,12 @@ export function planFor(contract: Contract, operation: Operation): object {
     id,
     method,
     path: splitTemplate(operation.path).map((part, index) => (index % 2 === 0 ? escapeUrl(part) : part)),
-    parameters: operation.parameters.map(({ name, in: location, style, explode, json }) => ({
+    parameters: operation.parameters.map(({ name, in: location, style, explode, json, schema, required }) => ({
       name,
       in: GROUPS[location],
       style: json ? 'json' : style,
       explode: explode || undefined,
+      nulls: json ? undefined : nullsOf(shapeOf(contract.schemas, schema), required),
     })),
     bodies: bodyChoices(contract, operation).map((media) => bodyPlan(contract, media)),
     ...answerPlan(contract, operation),
@@ -55,16 +56,51 @@ function listPlan(contract: Contract, operation: Operation): object | undefined 
   if (!list) return undefined
   // With no parameter for a position, a member can still hold the next page's whole address.
   const address = next ?? findMember(shapeOf(contract.schemas, list.schema), /^next(page)?(url|link|uri)?$/)
-  return { field: list.field, style, position, first: first || undefined, next: address, total }
+  const more = findMember(shapeOf(contract.schemas, list.schema), /^has(more|next)(page|items|results)?$/)
+  return { field: list.field, style, position, first: first || undefined, next: address, total, more }
+}
+
+const DEEPEST_NULL = 3
+
+/**
+ * Where null is sent as an empty value. In a string that would be ambiguous, so there null is left out, unless leaving
+ * it out would be an error or mean the default.
+ */
+function nullsOf(root: Shape, isRequired: boolean, depth = DEEPEST_NULL): string[] | undefined {
+  const within = (shape: Shape, required: boolean, path: string, left: number): string[] => {
+    const isKept =
+      shape.types.has('null') && (!shape.types.has('string') || required || (shape.default ?? null) !== null)
+    const members = left > 0 ? [...shape.properties] : []
+    const inner = members.flatMap(([name, each]) => within(each, shape.required.has(name), `${path}/${name}`, left - 1))
+    return isKept ? [path, ...inner] : inner
+  }
+  const paths = within(root, isRequired, '', depth)
+  return paths.length > 0 ? paths : undefined
 }
 
 function bodyPlan(contract: Contract, media: Media): object {
-  const fields = Object.entries(media.encoding).flatMap(([name, { style, explode, contentTypes }]) => {
+  const kind = bodyKind(contract, media)
+  if (kind !== 'form' && kind !== 'multipart') return { type: media.type, kind }
+  const shape = shapeOf(contract.schemas, media.schema)
+  const encodings = new Map(Object.entries(media.encoding))
+  const fields = [...new Set([...shape.properties.keys(), ...encodings.keys()])].flatMap((name) => {
+    const { style, explode, contentTypes = [] } = encodings.get(name) ?? {}
     if (contentTypes.some((type) => kindOf(type) === 'json')) return { name, in: 'query', style: 'json' }
-    if (style === undefined && explode === undefined) return []
-    return { name, in: 'query', style: style ?? 'form', explode: explode ?? (style ?? 'form') === 'form' }
+    const isStyled = style !== undefined || explode !== undefined
+    const nulls = nullsOf(shape.member(name), shape.required.has(name), isStyled ? DEEPEST_NULL : 0)
+    if (!isStyled) return nulls ? { name, in: 'query', style: '', nulls } : []
+    return { name, in: 'query', style: style ?? 'form', explode: explode ?? (style ?? 'form') === 'form', nulls }
   })
-  return { type: media.type, kind: bodyKind(contract, media), fields: fields.length > 0 ? fields : undefined }
+  const partTypes = [...(kind === 'multipart' ? encodings : [])].flatMap(([name, { contentTypes }]) => {
+    const type = contentTypes.find((each) => kindOf(each) === 'json') ?? (contentTypes.length === 1 && contentTypes[0])
+    return type && !type.includes('*') ? [[name, type]] : []
+  })
+  return {
+    type: media.type,
+    kind,
+    fields: fields.length > 0 ? fields : undefined,
+    partTypes: partTypes.length > 0 ? Object.fromEntries(partTypes) : undefined,
+  }
 }
 
 function answerPlan(contract: Contract, operation: Operation): object {
@@ -76,12 +112,13 @@ function answerPlan(contract: Contract, operation: Operation): object {
   const types = choices.map((media) =>
     media.type.includes('*') && readingOf(contract, media) === 'json' ? JSON_TYPE : media.type,
   )
+  const isText = choices.some(isWideRange) && choices.every((media) => readingOf(contract, media) === 'text')
   const hasJsonEvents = choices.some(
     ({ kind, schema }) => kind === 'events' && eventSchema(shapeOf(contract.schemas, schema), schema),
   )
   // What a redirect leads to may be of any type.
   if (redirects(operation) && types.length > 0) types.push('*/*;q=0.1')
-  return { accept: types.length > 0 && acceptHeader(types), read: hasJsonEvents && 'json-events' }
+  return { accept: types.length > 0 && acceptHeader(types), read: isText ? 'text' : hasJsonEvents && 'json-events' }
 }
 
 export function redirects({ responses }: Operation): boolean {

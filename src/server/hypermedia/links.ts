@@ -1,4 +1,4 @@
-import type { Operation, Response } from '../../contract/model.ts'
+import type { LinkParameter, Operation, Response } from '../../contract/model.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { readPairs } from '../../media/pairs.ts'
 import type { Representation, ResolvedLink } from '../../media/representation.ts'
@@ -6,7 +6,7 @@ import type { Exchange } from '../exchange.ts'
 import type { Site } from '../site.ts'
 import type { Answer } from '../stages/answer.ts'
 import { type LinkPlan, planLinks } from './link-plan.ts'
-import { prepareHere, preparePageLinks, prepareSearchLink } from './page-links.ts'
+import { type Changes, prepareHere, preparePageLinks, prepareSearchLink } from './page-links.ts'
 import { type LinkResolver, prepareLink } from './resolve-link.ts'
 
 export interface Linking {
@@ -48,16 +48,26 @@ export function prepareLinks(site: Site, operation: Operation): Linking {
     if (link.target !== operation || !PAGE_RELS.includes(link.rel)) return link
     const [path, search = ''] = link.href.replace(/\{[?&].*/, '').split('?')
     if (!here(exchange).startsWith(`${path}?`)) return link
-    const changes = new Map<string, string | undefined>(positions.map((name) => [name, undefined]))
-    for (const [name, [value]] of readPairs(search, '&')) changes.set(name, value)
-    return { ...link, href: here(exchange, changes), templated: false }
+    const changes: Changes = new Map(positions.map((name) => [name, []]))
+    for (const [name, values] of readPairs(search, '&')) {
+      if (!passedOn.includes(name) || !exchange.query.has(name)) changes.set(name, values)
+    }
+    // A client that spells out a short link again could not tell that it drops a parameter.
+    const drops = [...changes].some(([name, values]) => values.length === 0 && exchange.query.has(name))
+    const shorten = drops && link.rel === 'next' ? undefined : () => here.short(exchange, changes)
+    return { ...link, href: here(exchange, changes), shorten, templated: false }
   }
-  const positions = [...plans.values()]
+  const pageParameters = [...plans.values()]
     .flatMap(({ links }) => links.filter(({ rel, target }) => target === operation.id && PAGE_RELS.includes(rel)))
-    .flatMap(({ parameters }) =>
-      parameters.filter(({ parts }) => parts.some(({ from }) => from.startsWith('response.'))),
-    )
+    .flatMap(({ parameters }) => parameters)
+  const positions = pageParameters
+    .filter(({ parts }) => parts.some(({ from }) => from.startsWith('response.')))
     .map(({ name }) => name)
+  const isPassedOn = ({ name, parts: [part, ...more] }: LinkParameter): boolean =>
+    part?.from === 'request.query' && part.name === name && more.length === 0
+  const passedOn = pageParameters
+    .map(({ name }) => name)
+    .filter((name) => pageParameters.every((each) => each.name !== name || isPassedOn(each)))
 
   function linksOf(exchange: Exchange, answer: Answer, plan: PreparedPlan): ResolvedLink[] {
     const { data, headers, variant, status } = answer

@@ -3,19 +3,27 @@ import type { Operation } from '../../contract/model.ts'
 import { type Collection, type Paging, pagingOf } from '../../contract/resources/collections.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { escapeUrl, prepareHref, variableName } from '../../media/href.ts'
+import { ExactNumber } from '../../media/json.ts'
 import { itemsOf, type ResolvedLink } from '../../media/representation.ts'
 import { escapeComponent } from '../../media/write-parameter.ts'
 import type { Exchange } from '../exchange.ts'
 import type { Site } from '../site.ts'
+import { saveQuery } from './saved-queries.ts'
+
+/** The values that a link gives to query parameters, escaped. With none, a parameter is left out. */
+export type Changes = Map<string, string[]>
 
 export interface Here {
-  /** The address that was asked for, with the parameters in `changes` set or, for undefined, left out. */
-  (exchange: Exchange, changes?: Map<string, string | undefined>): string
+  /** The address that was asked for, with `changes` made to its query. */
+  (exchange: Exchange, changes?: Changes): string
+  /** The same, with a short stand-in for the parameters that do not change. */
+  short(exchange: Exchange, changes: Changes): string
   /** The same without its query. */
   path(exchange: Exchange): string
 }
 
-export function prepareHere({ contract }: Site, operation: Operation): Here {
+export function prepareHere(site: Site, operation: Operation): Here {
+  const { contract } = site
   // A key in a link would end up in caches and in other people's hands.
   const secrets = Object.values(contract.securitySchemes).flatMap((scheme) =>
     scheme.type === 'apiKey' && scheme.in === 'query' ? scheme.name : [],
@@ -24,16 +32,25 @@ export function prepareHere({ contract }: Site, operation: Operation): Here {
   const pathOf = prepareHref({ ...operation, parameters: inPath }, inPath)
   const path = ({ prefix, input }: Exchange): string =>
     prefix + contract.basePath + pathOf(inPath.map(({ name }) => input.params[name]))
-  const here = (exchange: Exchange, changes?: Map<string, string | undefined>): string => {
-    const pairs: string[] = []
-    for (const [name, values] of exchange.query) {
-      if (secrets.includes(name) || changes?.has(name)) continue
-      for (const value of values) pairs.push(`${escapeComponent(name)}=${escapeUrl(value).replaceAll('#', '%23')}`)
-    }
-    for (const [name, value] of changes ?? []) if (value !== undefined) pairs.push(`${escapeComponent(name)}=${value}`)
-    return path(exchange) + (pairs.length > 0 ? `?${pairs.join('&')}` : '')
+  const kept = ({ query }: Exchange, changes: Changes | undefined): string[] =>
+    pairsOf([...query].filter(([name]) => !secrets.includes(name) && !changes?.has(name)))
+  const address = (exchange: Exchange, pairs: string[], changes: Changes | undefined): string => {
+    const query = [...pairs, ...pairsOf([...(changes ?? [])])].join('&')
+    return path(exchange) + (query && `?${query}`)
   }
-  return Object.assign(here, { path })
+  const here = (exchange: Exchange, changes?: Changes): string => address(exchange, kept(exchange, changes), changes)
+  const short = (exchange: Exchange, changes: Changes): string => {
+    // The format is chosen before a saved query is restored.
+    const all = new Map([['format', exchange.query.get('format') ?? []], ...changes])
+    return address(exchange, [saveQuery(site, kept(exchange, all).join('&'))], all)
+  }
+  return Object.assign(here, { short, path })
+}
+
+function pairsOf(parameters: [string, string[]][]): string[] {
+  return parameters.flatMap(([name, values]) =>
+    values.map((value) => `${escapeComponent(name)}=${escapeUrl(value).replaceAll('#', '%23')}`),
+  )
 }
 
 export type PageLinks = (exchange: Exchange, data: unknown, collection: Collection) => ResolvedLink[]
@@ -46,8 +63,9 @@ export function preparePageLinks(site: Site, operation: Operation, here: Here): 
   const first = needsPosition && paging.style !== 'cursor' ? paging.first : undefined
   return (exchange, data, collection) => {
     const link = (rel: string, position?: string | number): ResolvedLink => {
-      const value = position === undefined ? undefined : escapeComponent(String(position))
-      return { rel, href: here(exchange, new Map([[paging.position, value]])), templated: false, target: operation }
+      const changes = new Map([[paging.position, position === undefined ? [] : [escapeComponent(String(position))]]])
+      const shorten = (): string => here.short(exchange, changes)
+      return { rel, href: here(exchange, changes), shorten, templated: false, target: operation }
     }
     const { previous, next } =
       paging.style === 'cursor' ? cursors(paging, data) : numbers(paging, exchange, data, collection)
@@ -86,6 +104,7 @@ interface Neighbours {
 function cursors(paging: Paging, data: unknown): Neighbours {
   const cursorAt = (path: string[] | undefined): string | number | undefined => {
     const value = path && valueAt(data, path)
+    if (value instanceof ExactNumber) return value.digits
     // A member called `next` may hold a whole URL, which is no cursor.
     return typeof value === 'number' || (typeof value === 'string' && value !== '' && !/^(https?:|\/.*\?)/.test(value))
       ? value
@@ -98,9 +117,13 @@ function numbers(paging: Paging, { input }: Exchange, data: unknown, collection:
   const count = itemsOf(data, collection).length
   const position = Number(input.query[paging.position] ?? paging.first)
   const size = Number((paging.size && input.query[paging.size]) ?? count)
-  const total = paging.total && valueAt(data, paging.total)
+  const stated = paging.total && valueAt(data, paging.total)
+  // An int64 is often declared as a string.
+  const total = typeof stated === 'string' && /^\d+$/.test(stated) ? Number(stated) : stated
   const byPage = paging.style === 'page'
-  const seen = (position - paging.first) * (byPage ? size : 1) + count
+  const seenAt = (pageLength: number): number => (position - paging.first) * (byPage ? pageLength : 1) + count
+  // To have seen more than the total shows that the handler's pages are shorter than was asked.
+  const seen = seenAt(size) > Number(total) ? seenAt(count) : seenAt(size)
   // Without a total, only a page that is not full is known to be the last.
   const more = count > 0 && (typeof total === 'number' ? seen < total : count >= size)
   return {

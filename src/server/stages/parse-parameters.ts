@@ -7,6 +7,7 @@ import { Malformed } from '../../media/malformed.ts'
 import type { Pairs } from '../../media/pairs.ts'
 import { pairsReader, singleReader } from '../../media/read-parameter.ts'
 import type { Exchange, Input } from '../exchange.ts'
+import { restoreQuery } from '../hypermedia/saved-queries.ts'
 import type { Violation } from '../problem.ts'
 import type { Site } from '../site.ts'
 import { languagesOf } from './negotiate.ts'
@@ -24,6 +25,7 @@ export function prepareParameters(site: Site, operation: Operation): ParameterPa
     read: readerOf(site, operation, parameter, shapeOf(site.contract.schemas, parameter.schema)),
   }))
   return (exchange, input, violations) => {
+    restoreQuery(site, exchange)
     for (const { parameter, group, read } of readers) {
       try {
         const value = read(exchange)

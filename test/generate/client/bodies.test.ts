@@ -46,6 +46,43 @@ test('files in a form keep their names, types and bytes', async () => {
   ])
 })
 
+test('each part of a multipart body has its media type, and only a file has a file name', async () => {
+  const properties = { ...FIELDS, tags: { type: 'array', items: { type: 'string' } }, file: { format: 'binary' } }
+  const encoding = { tags: { contentType: 'application/vnd.tags+json' }, file: { contentType: 'image/png' } }
+  const contract = posting({ 'multipart/form-data': { schema: { type: 'object', properties }, encoding } })
+  const { client, sent } = await scriptedClient(contract, [Response.json({})])
+  await client.post({ body: { name: 'a\nb', place: { x: 1 }, tags: ['t'], file: new Blob(['png']) } })
+  const [, boundary] = sent[0].headers['content-type'].split('multipart/form-data; boundary=')
+  expect((await sent[0].body.text()).split(`--${boundary}`)).toEqual([
+    '',
+    '\r\nContent-Disposition: form-data; name="name"\r\n\r\na\nb\r\n',
+    '\r\nContent-Disposition: form-data; name="place"\r\nContent-Type: application/json\r\n\r\n{"x":1}\r\n',
+    '\r\nContent-Disposition: form-data; name="tags"\r\nContent-Type: application/vnd.tags+json\r\n\r\n["t"]\r\n',
+    '\r\nContent-Disposition: form-data; name="file"; filename="blob"\r\nContent-Type: image/png\r\n\r\npng\r\n',
+    '--\r\n',
+  ])
+})
+
+test.each([
+  [{ type: 'string' }, 'é "quoted"'],
+  [{ type: 'string' }, '12'],
+  [{ type: 'integer' }, 12],
+  [{ type: 'boolean' }, false],
+])('a %j under */* arrives as %j', async (schema, body) => {
+  const handlers = { get: () => ({ status: 200, body }) }
+  const { client } = await serveWithClient(getting({ '*/*': { schema } }), { handlers })
+  expect((await client.get()).data).toBe(body)
+})
+
+test.each(['text/plain', 'application/json', 'application/octet-stream'])(
+  'a string under */* that another server sends bare as %s is a string',
+  async (type) => {
+    const answer = new Response('12', { headers: { 'content-type': type } })
+    const { client } = await scriptedClient(getting({ '*/*': { schema: { type: 'string' } } }), [answer])
+    expect((await client.get()).data).toBe('12')
+  },
+)
+
 test('a file as the whole body is sent with its own type', async () => {
   const post = async ({ body }) => ({ status: 200, body: await described(body) })
   const { client } = await serveWithClient(posting({ 'image/*': {} }), { handlers: { post } })

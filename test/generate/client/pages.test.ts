@@ -99,3 +99,31 @@ test('a server that ignores the page number is an error, not an endless walk', a
   const { client } = await scriptedClient(listing('page', NUMBERS), answers, { retries: 0 })
   await expect(collect(client.list.items())).rejects.toThrow('go round in a circle')
 })
+
+test('a server that drops `next` from a long header is counted on', async () => {
+  const fetch = async (url) => {
+    const offset = Number(new URL(url).searchParams.get('offset'))
+    return Response.json(from(offset), { headers: { link: '</v1/list>; rel="first"' } })
+  }
+  const { client } = await scriptedClient(listing('offset', NUMBERS), [], { fetch })
+  expect(await collect(client.list.items({ query: { tag: 'x'.repeat(1500) } }))).toEqual(ALL)
+})
+
+test('a server that has more items but names no next page is an error', async () => {
+  const contract = listing('cursor', envelope({ has_more: { type: 'boolean' } }))
+  const { client } = await scriptedClient(contract, [Response.json({ items: [1], has_more: true })])
+  await expect(collect(client.list.items())).rejects.toThrow('does not say where')
+})
+
+test("a success that is no list, such as a proxy's sign-in page, is an error", async () => {
+  const signIn = new Response('<h1>Sign in</h1>', { headers: { 'content-type': 'text/html' } })
+  const { client } = await scriptedClient(CURSORS, [page([1], 'b'), signIn])
+  await expect(collect(client.list.items())).rejects.toThrow('not a page of the list')
+})
+
+test('a cursor is used after a link, and a relation is read in any case', async () => {
+  const answers = [page([1], undefined, { link: '<?tag=t&cursor=b>; rel=Next' }), page([2], 'c'), page([3])]
+  const { client, sent } = await scriptedClient(CURSORS, answers)
+  expect(await collect(client.list.items())).toEqual([1, 2, 3])
+  expect(sent[2].url).toBe('http://127.0.0.1/v1/list?tag=t&cursor=c')
+})

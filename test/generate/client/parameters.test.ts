@@ -112,3 +112,27 @@ test('a date with no time goes and comes back as the same text', async () => {
   const { client } = await serveCases([{ id: 'on', place: 'query', style: 'form', explode: true, schema }])
   expect((await client.on({ query: { v: '2024-02-29' } })).data).toEqual({ value: '2024-02-29' })
 })
+
+const DATE = { type: ['string', 'null'], format: 'date' }
+
+test.each([
+  ['is left out of a date', { schema: DATE }, null, ''],
+  ['is left out where the schema has no null', { schema: { type: 'integer' } }, null, ''],
+  ['is left out of an object', { style: 'deepObject', schema: { properties: { on: DATE } } }, { on: null }, ''],
+  ['is empty in a number', { schema: { type: ['integer', 'null'] } }, null, '?v='],
+  ['is empty where a value is required', { schema: DATE, required: true }, null, '?v='],
+  ['is empty where the default would apply', { schema: { ...DATE, default: '2020-01-01' } }, null, '?v='],
+])('null in a query %s', async (_, parameter, v, query) => {
+  const get = { operationId: 'get', parameters: [{ name: 'v', in: 'query', ...parameter }], responses: ok() }
+  const { client, sent } = await scriptedClient({ paths: { '/it': { get } } }, [Response.json({})])
+  await client.get({ query: { v } })
+  expect(sent[0].url).toBe(`http://127.0.0.1/v1/it${query}`)
+})
+
+test('a cookie of style cookie is sent as it is, and refused if it would start another', async () => {
+  const contract = { openapi: '3.2.0', ...contractFor([{ id: 'it', place: 'cookie', style: 'cookie', kind: 'text' }]) }
+  const { client, sent } = await scriptedClient(contract, [Response.json({})])
+  await client.it({ cookies: { v: 'a/b=%41' } })
+  await expect(client.it({ cookies: { v: 'a; admin=1' } })).rejects.toThrow('no semicolon')
+  expect(sent.map(({ headers }) => headers.cookie)).toEqual(['v=a/b=%41'])
+})
