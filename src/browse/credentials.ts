@@ -14,9 +14,12 @@ export class Credentials {
 
   /** The address to ask for. The headers are added in place. */
   apply(url: URL, headers: Headers): URL {
-    if (url.origin !== this.origin) return url
-    for (const [name, value] of this.#headers) headers.set(name, value)
     const keyed = new URL(url)
+    // A redirect or a link may repeat the query of the request, with the key in it.
+    for (const [name, value] of this.#query)
+      if (keyed.searchParams.has(name, value)) keyed.search = without(keyed.search, name, value)
+    if (url.origin !== this.origin) return keyed
+    for (const [name, value] of this.#headers) headers.set(name, value)
     for (const [name, value] of this.#query)
       keyed.search += `${keyed.search && '&'}${new URLSearchParams({ [name]: value })}`
     return keyed
@@ -56,4 +59,10 @@ export class Credentials {
     else if (/^[\w.-]+$/.test(name)) this.#headers.set(name, secret)
     return true
   }
+}
+
+/** The other pairs keep their spelling, which a signature may depend on. */
+function without(search: string, name: string, value: string): string {
+  const pairs = search.slice(1).split('&')
+  return pairs.filter((pair) => !new URLSearchParams(pair).has(name, value)).join('&')
 }

@@ -5,7 +5,7 @@ import { essenceOf, JSON_TYPE, kindOf } from '../contract/media-type.ts'
 import { ExactNumber, writeJson } from '../media/json.ts'
 import { BrowseError, type Request, resolve } from './http.ts'
 import type { Choice } from './page.ts'
-import { askProperty, optionsOf } from './questions.ts'
+import { askProperty, optionsOf, proposedValue } from './questions.ts'
 import type { Terminal } from './terminal.ts'
 
 /** What a form starts from. */
@@ -60,8 +60,7 @@ export async function askRequest(terminal: Terminal, choice: Choice, url: URL, s
 
 async function answerTo(terminal: Terminal, property: JsonObject, method: string, start: Start): Promise<unknown> {
   const name = property.name as string
-  // A server does not get to propose a file.
-  const proposed = property.type === 'file' || property.value === null ? undefined : property.value
+  const proposed = proposedValue(property)
   const options = optionsOf(property)
   if (property.readOnly === true || property.type === 'hidden') return proposed
   if (options.length === 1 && proposed === options[0]) return proposed

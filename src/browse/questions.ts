@@ -68,6 +68,23 @@ export function optionsOf({ options }: JsonObject): unknown[] {
   return asList(inline).map((option) => (isObject(option) ? option[asText(valueField) ?? 'value'] : option))
 }
 
+/** The value that a form starts with. HAL-FORMS gives it as text, and the property says what that stands for. */
+export function proposedValue(property: JsonObject): unknown {
+  const { type, value, json } = property
+  // A server does not get to propose a file.
+  if (type === 'file') return undefined
+  const selected = asList(asObject(property.options).selectedValues)
+  if (selected.length > 0) return isMany(property) ? selected : selected[0]
+  if (typeof value !== 'string') return value ?? undefined
+  const options = optionsOf(property)
+  if (options.length > 0) return options.find((option) => String(option) === value) ?? value
+  if (type === 'checkbox' && /^(true|false)$/.test(value)) return value === 'true'
+  const isNumeric = type === 'number' || type === 'range'
+  if (isNumeric && NUMBER.test(value)) return new ExactNumber(value)
+  if (value === '' && (isNumeric || type === 'checkbox' || json === true)) return undefined
+  return json === true ? (parseExactly(value) ?? value) : value
+}
+
 function isMany({ options }: JsonObject): boolean {
   return asObject(options).maxItems !== 1
 }

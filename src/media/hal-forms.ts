@@ -2,6 +2,7 @@ import { jsonMedia } from '../contract/media-type.ts'
 import type { Media, Operation } from '../contract/model.ts'
 import { type Shape, shapeOf } from '../contract/schema/shape.ts'
 import type { Schemas } from '../contract/schema/tree.ts'
+import { toHtmlPattern } from './html-pattern.ts'
 
 /** A template of HAL-FORMS, without its target. */
 export interface FormTemplate {
@@ -21,14 +22,15 @@ export interface FormProperty {
   placeholder?: string
   prompt?: string
   required?: boolean
-  value?: unknown
+  /** Always text. With `json`, it is JSON. */
+  value?: string
   min?: number
   max?: number
   step?: number
   minLength?: number
   maxLength?: number
   regex?: string
-  options?: { inline: unknown[]; maxItems?: number }
+  options?: { inline: unknown[]; maxItems?: number; selectedValues?: unknown[] }
 }
 
 const INPUT_TYPES: Record<string, string> = {
@@ -69,6 +71,10 @@ function propertyOf(name: string, field: Shape, required: boolean, partial: bool
   const choices = (isList ? field.items : field).get('enum')?.filter((choice) => choice !== null)
   const type = choices ? 'text' : inputType(field)
   const example = type === 'textarea' ? JSON.stringify(outlineOf(field, 0)) : field.get('examples')?.[0]
+  const fallback = partial ? undefined : (field.default ?? undefined)
+  const isText = typeof fallback === 'string' && type !== 'textarea'
+  const pattern = field.get('pattern')
+  const selectedValues = fallback === undefined ? undefined : [fallback].flat()
   return {
     name,
     type,
@@ -77,14 +83,14 @@ function propertyOf(name: string, field: Shape, required: boolean, partial: bool
     placeholder: typeof example === 'string' ? example : undefined,
     prompt: field.get('title'),
     required: (required && field.default === undefined) || undefined,
-    value: partial ? undefined : field.default,
+    value: isText ? fallback : choices && isList ? undefined : JSON.stringify(fallback),
     min: field.get('minimum'),
     max: field.get('maximum'),
     step: field.get('multipleOf') ?? (field.types.has('integer') ? 1 : undefined),
     minLength: field.get('minLength'),
     maxLength: field.get('maxLength'),
-    regex: field.get('pattern'),
-    options: choices && { inline: choices, maxItems: isList ? field.get('maxItems') : 1 },
+    regex: pattern && toHtmlPattern(pattern),
+    options: choices && { inline: choices, maxItems: isList ? field.get('maxItems') : 1, selectedValues },
   }
 }
 

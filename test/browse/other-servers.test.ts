@@ -3,6 +3,8 @@ import { createServer } from 'node:http'
 import { text as textOf } from 'node:stream/consumers'
 import fc from 'fast-check'
 import { expect, onTestFinished, test } from 'vitest'
+import { Credentials } from '../../src/browse/credentials.ts'
+import { send } from '../../src/browse/http.ts'
 import { walk } from '../support/browse.ts'
 
 /** A server that is not Specbound. `answers` holds `{ status, headers, body }` by path, and `seen` its requests. */
@@ -124,4 +126,30 @@ test('a template of HAL-FORMS without a target is for the resource, and with GET
 test('a ring of redirects ends', async () => {
   const { origin } = await serveAnswers({ '/': { status: 302, headers: { location: '/' } } })
   expect(await walk(origin, [])).toEqual({ code: 1, text: `${origin}/ redirects more than 10 times.\n` })
+})
+
+test('a key in the query does not follow a redirect that repeats it', async () => {
+  const other = await serveAnswers({})
+  const home = await serveAnswers({
+    '/moved': { status: 302, headers: { location: `${other.origin}/b?key=k%2B&a=%20` } },
+  })
+  const credentials = new Credentials(home.origin, new Headers())
+  await credentials.ask({ ask: async () => 'k+' }, 'ApiKey in="query", name="key"')
+  await send({ url: new URL('/moved', home.origin), method: 'GET' }, credentials, 0)
+  expect([...home.seen, ...other.seen].map(({ url }) => url)).toEqual(['/moved?key=k%2B', '/b?a=%20'])
+})
+
+test("a form's values are text, and are sent as what their fields take", async () => {
+  const add = post(
+    '/add',
+    { name: 'count', type: 'number', value: '2' },
+    { name: 'done', type: 'checkbox', value: 'false' },
+    { name: 'code', type: 'text', value: '7' },
+    { name: 'place', type: 'textarea', json: true, value: '{"x":1}' },
+    { name: 'size', value: '3', options: { inline: [2, 3], maxItems: 1 } },
+    { name: 'tags', options: { inline: ['a', 'b'], selectedValues: ['b'] } },
+  )
+  const { origin, seen } = await serveAnswers({ '/': { body: { _templates: { add } } } })
+  await walk(origin, ['add', '', '', '', '', '', ''])
+  expect(JSON.parse(seen[1].body)).toEqual({ count: 2, done: false, code: '7', place: { x: 1 }, size: 3, tags: ['b'] })
 })
