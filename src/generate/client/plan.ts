@@ -3,9 +3,9 @@ import type { Contract, Expression, Link, Media, Operation, Response, Schema } f
 import { hasHeader, resultSchema, siblingOf, successResponses } from '../../contract/operations.ts'
 import { splitTemplate } from '../../contract/path-template.ts'
 import { type Collection, collectionOf, findMember, pagingOf } from '../../contract/resources/collections.ts'
+import { planLinks } from '../../contract/resources/link-plan.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { escapeUrl } from '../../media/href.ts'
-import { planLinks } from '../../server/hypermedia/link-plan.ts'
 import { eventSchema, GROUPS } from '../operation-parts.ts'
 import { answerChoices, answersWithFile, bodyChoices, bodyKind, isWideRange, readingOf } from './media-choice.ts'
 

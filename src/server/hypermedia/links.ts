@@ -1,11 +1,11 @@
 import type { LinkParameter, Operation, Response } from '../../contract/model.ts'
+import { type LinkPlan, planLinks } from '../../contract/resources/link-plan.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { readPairs } from '../../media/pairs.ts'
 import type { Representation, ResolvedLink } from '../../media/representation.ts'
 import type { Exchange } from '../exchange.ts'
 import type { Site } from '../site.ts'
 import type { Answer } from '../stages/answer.ts'
-import { type LinkPlan, planLinks } from './link-plan.ts'
 import { type Changes, prepareHere, preparePageLinks, prepareSearchLink } from './page-links.ts'
 import { type LinkResolver, prepareLink } from './resolve-link.ts'
 

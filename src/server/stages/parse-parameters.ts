@@ -1,3 +1,4 @@
+import { languagesOf } from '../../contract/behaviour.ts'
 import { joinPointer, setOwn } from '../../contract/json.ts'
 import type { Operation, Parameter } from '../../contract/model.ts'
 import { templateNames } from '../../contract/path-template.ts'
@@ -10,7 +11,6 @@ import type { Exchange, Input } from '../exchange.ts'
 import { restoreQuery } from '../hypermedia/saved-queries.ts'
 import type { Violation } from '../problem.ts'
 import type { Site } from '../site.ts'
-import { languagesOf } from './negotiate.ts'
 
 /** The member of the input that holds each location's parameters. */
 export const GROUPS = { path: 'params', query: 'query', header: 'headers', cookie: 'cookies' } as const
@@ -57,7 +57,7 @@ function readerOf(
     const index = templateNames(operation.path).indexOf(name)
     return (exchange) => read(exchange.pathValues[index] as string)
   }
-  if (name === 'accept-language' && languagesOf(site, operation)) return (exchange) => exchange.language
+  if (name === 'accept-language' && languagesOf(site.contract, operation)) return (exchange) => exchange.language
   return ({ req }) => {
     const raw = Object.hasOwn(req.headers, name) ? req.headers[name] : undefined
     if (raw === undefined) return undefined
