@@ -1,8 +1,8 @@
 import { isObject, type JsonObject } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
+import { type Shape, shapeOf } from '../contract/schema/shape.ts'
 import type { Schemas } from '../contract/schema/tree.ts'
-import { Conjunction } from '../samples/conjunction.ts'
-import { nextFork, tagsOf } from '../samples/unions.ts'
+import { memberNames, nextFork, tagsOf, typesToTry } from '../samples/unions.ts'
 import { annotations, scalarRules } from './prism-scalars.ts'
 
 const USUAL = { depth: 6, nodes: 400 }
@@ -22,13 +22,13 @@ export function prismSchema(schemas: Schemas, root: Schema, dynamic: boolean): J
   const isBeyond = (most: typeof USUAL, depth: number): boolean => depth >= most.depth || nodes > most.nodes
 
   function convert(
-    rules: Conjunction,
+    rules: Shape,
     outer: readonly Schema[],
     depth: number,
     name: string,
     made = new Set<object>(),
   ): JsonObject | undefined {
-    const stated = dynamic ? undefined : statedObject(schemas, rules)
+    const stated = dynamic ? undefined : statedObject(rules)
     const fork = nextFork(rules, stated ? new Set([...made, ...stated.forks]) : made)
     if (!fork) return settled(rules, outer, depth, name, stated)
     const wanted = !dynamic || nodes > USUAL.nodes / 2 ? 1 : MOST_BRANCHES
@@ -45,14 +45,15 @@ export function prismSchema(schemas: Schemas, root: Schema, dynamic: boolean): J
   }
 
   function settled(
-    rules: Conjunction,
+    rules: Shape,
     outer: readonly Schema[],
     depth: number,
     name: string,
     stated?: Stated,
   ): JsonObject | undefined {
     nodes++
-    const { types, choices } = rules
+    const { choices } = rules
+    const types = typesToTry(rules)
     const schema = annotations(rules)
     const [statedBefore, isFar] = [statedValues, isBeyond(USUAL, depth)]
     if (choices || 'default' in schema || 'examples' in schema) statedValues++
@@ -65,9 +66,8 @@ export function prismSchema(schemas: Schemas, root: Schema, dynamic: boolean): J
     const leftOut = types.includes('null') ? { type: 'null' } : undefined
     if (recurs || isBeyond(dynamic ? USUAL : FOR_EXAMPLES, depth))
       return !dynamic && statedValues > statedBefore ? schema : leftOut
-    const inner: Inner = (declared, key = name) => {
-      const member = declared && new Conjunction(schemas, declared)
-      return member && !member.all('writeOnly').includes(true)
+    const inner: Inner = (member, key = name) => {
+      return member && !member.each('writeOnly').includes(true)
         ? convert(member, [...outer, ...own], depth + 1, key)
         : undefined
     }
@@ -76,20 +76,20 @@ export function prismSchema(schemas: Schemas, root: Schema, dynamic: boolean): J
     return isFar && statedValues === statedBefore ? leftOut : { ...schema, type, ...content }
   }
 
-  return convert(new Conjunction(schemas, [root]), [], 0, '') ?? {}
+  return convert(shapeOf(schemas, root), [], 0, '') ?? {}
 }
 
-type Inner = (declared: Schema[] | undefined, name?: string) => JsonObject | undefined
+type Inner = (member: Shape | undefined, name?: string) => JsonObject | undefined
 
-function members(rules: Conjunction, inner: Inner): JsonObject {
+function members(rules: Shape, inner: Inner): JsonObject {
   const tags = tagsOf(rules, undefined)
-  const entries = rules.memberNames.flatMap((name) => {
-    const member = inner(rules.member(name), name)
+  const entries = memberNames(rules).flatMap((name) => {
+    const member = inner(rules.certainMember(name), name)
     return member ? [[name, tags.has(name) && !member.enum ? { enum: [tags.get(name)] } : member]] : []
   })
-  const [others] = rules.memberNames.length === 0 ? rules.all('additionalProperties') : []
+  const [others] = memberNames(rules).length === 0 ? rules.each('additionalProperties') : []
   // Left open, an object is padded with members of random names.
-  const additionalProperties = (others && inner([others])) || false
+  const additionalProperties = (others && inner(shapeOf(rules.schemas, others))) || false
   return {
     properties: Object.fromEntries(entries),
     required: entries.map(([name]) => name),
@@ -107,14 +107,14 @@ interface Stated {
 }
 
 /** An example speaks for the schema that has it and for what that builds on, but not for what `allOf` adds beside it. */
-function statedObject(schemas: Schemas, { parts }: Conjunction): Stated | undefined {
+function statedObject({ schemas, parts }: Shape): Stated | undefined {
   let value: JsonObject | undefined
   const covered = new Set<Schema>()
   for (const part of parts) {
     const example = part.default ?? part.examples?.[0]
     if (covered.has(part) || !isObject(example)) continue
     value = { ...example, ...value }
-    for (const each of new Conjunction(schemas, [part]).parts) covered.add(each)
+    for (const each of shapeOf(schemas, part).parts) covered.add(each)
   }
   const forks = [...covered]
     .flatMap((part) => [part.oneOf, part.anyOf, part.if, part.discriminator])
@@ -122,20 +122,25 @@ function statedObject(schemas: Schemas, { parts }: Conjunction): Stated | undefi
   return value && { value, rest: parts.filter((part) => !covered.has(part)), forks }
 }
 
-function withExample(rules: Conjunction, { value, rest }: Stated, inner: Inner): JsonObject {
+function withExample(rules: Shape, { value, rest }: Stated, inner: Inner): JsonObject {
   const properties = new Map(Object.entries(value).map(([name, each]) => [name, { const: each } as JsonObject]))
   for (const name of rest.flatMap((part) => Object.keys(part.properties ?? {}))) {
     const own = rest.flatMap((part) => part.properties?.[name] ?? [])
-    const member = inner(Object.hasOwn(value, name) ? [...own, { examples: [value[name]] }] : rules.member(name), name)
+    const member = inner(
+      Object.hasOwn(value, name)
+        ? shapeOf(rules.schemas, ...own, { examples: [value[name]] })
+        : rules.certainMember(name),
+      name,
+    )
     if (member) properties.set(name, member)
   }
   return Object.fromEntries(properties)
 }
 
-function items(rules: Conjunction, inner: Inner, depth: number, dynamic: boolean): JsonObject {
-  const tuple = rules.all('prefixItems')[0]?.map((_, index) => inner(rules.item(index)) ?? {})
+function items(rules: Shape, inner: Inner, depth: number, dynamic: boolean): JsonObject {
+  const tuple = rules.each('prefixItems')[0]?.map((_, index) => inner(rules.certainItem(index)) ?? {})
   if (tuple) return { items: tuple }
-  const item = inner(rules.item(0))
+  const item = inner(rules.certainItem(0))
   if (!item) return { maxItems: 0, items: {} }
   // Lists within lists multiply.
   const isSmall = depth < 2 || !(item.properties || item.items || item.anyOf)

@@ -1,28 +1,13 @@
 import { isObject } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
-import type { Shape } from '../contract/schema/shape.ts'
-import { refName, type Schemas } from '../contract/schema/tree.ts'
-import { validatorFor } from '../contract/schema/validator.ts'
+import { type Shape, shapeOf } from '../contract/schema/shape.ts'
+import type { Schemas } from '../contract/schema/tree.ts'
+import { accepts } from '../contract/schema/validator.ts'
 
 export type SampleForm = 'request' | 'response'
 
-const pairs = new WeakMap<Schema, WeakMap<Schema, Schema>>()
-const ANYTHING: Schema = {}
-
-/** One schema for several. The same ones give the same object, so its validator is compiled once. */
-export function joined(schemas: Schemas, declared: readonly Schema[]): Schema {
-  const [first = ANYTHING, ...others] = declared.map((schema) =>
-    schema.$ref && Object.keys(schema).length === 1 ? (schemas[refName(schema.$ref)] ?? schema) : schema,
-  )
-  return others.reduce((left, right) => {
-    const known = pairs.get(left) ?? new WeakMap<Schema, Schema>()
-    if (!known.has(right)) pairs.set(left, known.set(right, { allOf: [left, right] }))
-    return known.get(right) as Schema
-  }, first)
-}
-
 export function fits(schemas: Schemas, declared: readonly Schema[], form: SampleForm, value: unknown): boolean {
-  return value !== undefined && validatorFor(schemas, joined(schemas, declared), form)(value).length === 0
+  return value !== undefined && accepts(schemas, shapeOf(schemas, ...declared).schema, form, value)
 }
 
 /** Whether a member does not travel in this form. */

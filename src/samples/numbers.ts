@@ -1,15 +1,15 @@
-import type { Conjunction } from './conjunction.ts'
+import type { Shape } from '../contract/schema/shape.ts'
 import type { Random } from './random.ts'
 
 const USUAL_MOST = 100
 
 /** A number within the bounds, from 1 to 100 where they allow it. */
-export function sampleNumber(rules: Conjunction, whole: boolean, random: Random): number | undefined {
-  const multiples = [...rules.all('multipleOf'), ...(whole ? [1] : [])]
+export function sampleNumber(rules: Shape, whole: boolean, random: Random): number | undefined {
+  const multiples = [...rules.each('multipleOf'), ...(whole ? [1] : [])]
   const steps = multiples.length > 0 ? [commonMultiple(multiples)] : [0.25, 0.01, 1e-4, 1e-8]
-  const [above, below] = [Math.max(...rules.all('exclusiveMinimum')), Math.min(...rules.all('exclusiveMaximum'))]
-  const least = Math.max(Number.MIN_SAFE_INTEGER, above, ...rules.all('minimum'))
-  const most = Math.min(Number.MAX_SAFE_INTEGER, below, ...rules.all('maximum'))
+  const [above, below] = [Math.max(...rules.each('exclusiveMinimum')), Math.min(...rules.each('exclusiveMaximum'))]
+  const least = Math.max(Number.MIN_SAFE_INTEGER, above, ...rules.each('minimum'))
+  const most = Math.min(Number.MAX_SAFE_INTEGER, below, ...rules.each('maximum'))
   for (const step of steps) {
     const times = (count: number): number =>
       Number.isInteger(step) ? count * step : Number((count * step).toPrecision(15))

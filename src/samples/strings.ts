@@ -1,6 +1,6 @@
 import RandExp from 'randexp'
+import type { Shape } from '../contract/schema/shape.ts'
 import { compilePattern } from '../contract/schema/tree.ts'
-import type { Conjunction } from './conjunction.ts'
 import type { Random } from './random.ts'
 import { textInFormat, textNamed } from './words.ts'
 
@@ -9,14 +9,14 @@ const TRIES = 60
 const LONGEST = 1024 * 1024
 
 /** Text of the right format, length and pattern. Plain words come first, and are used wherever they fit. */
-export function sampleString(rules: Conjunction, name: string, random: Random): string | undefined {
+export function sampleString(rules: Shape, name: string, random: Random): string | undefined {
   const [least, most] = [rules.least('Length'), rules.most('Length')]
   if (least > most || least > LONGEST) return undefined
-  const sources = rules.all('pattern')
+  const sources = rules.each('pattern')
   const patterns = sources.map(compilePattern)
   const matches = (text: string): boolean => patterns.every((pattern) => pattern.test(text))
   const fits = (text: string): boolean => [...text].length >= least && [...text].length <= most && matches(text)
-  const format = rules.all('contentEncoding').includes('base64') ? 'byte' : rules.all('format')[0]
+  const format = rules.each('contentEncoding').includes('base64') ? 'byte' : rules.each('format')[0]
 
   const formatted = textInFormat(format, random)
   const plain = formatted ?? textNamed(name, random)

@@ -40,6 +40,7 @@ export class Shape {
   #others: Shape | undefined
   #items: Shape | undefined
   #common: Shape | undefined
+  #parts: Schema[] | undefined
 
   constructor(registry: Registry, certain: Schema[], possible: Schema[]) {
     this.#registry = registry
@@ -61,10 +62,10 @@ export class Shape {
     const named = (typed.length > 0 ? typed : this.all).flatMap(typesOf)
     const allowed = named.filter((type) => this.allows(type))
     this.types = new Set(allowed.length > 0 ? allowed : named)
-    this.required = new Set(this.each('required').flat())
+    this.required = new Set(this.certain.flatMap((schema) => schema.required ?? []))
     this.readOnly = this.all.some((schema) => schema.readOnly)
     this.writeOnly = this.all.some((schema) => schema.writeOnly)
-    const [ref] = this.each('$ref')
+    const ref = this.certain.find((schema) => schema.$ref)?.$ref
     this.name = ref && refName(ref)
   }
 
@@ -78,9 +79,20 @@ export class Shape {
     return this.#registry.shape([...this.#given[0], ...more], this.#given[1])
   }
 
-  /** Every value that the certain schemas give a keyword. */
+  /** The certain schemas, outermost first, so that what a schema adds comes before what it builds on. */
+  get parts(): readonly Schema[] {
+    if (this.#parts) return this.#parts
+    const found = new Set(this.#given[0])
+    for (const { $ref, allOf = [] } of found) {
+      for (const inner of [($ref && this.schemas[refName($ref)]) || [], allOf].flat()) found.add(inner)
+    }
+    this.#parts = [...found]
+    return this.#parts
+  }
+
+  /** Every value that the certain schemas give a keyword, outermost first. */
   each<Keyword extends keyof Schema>(keyword: Keyword): Exclude<Schema[Keyword], undefined>[] {
-    return this.certain
+    return this.parts
       .map((schema) => schema[keyword])
       .filter((value): value is Exclude<Schema[Keyword], undefined> => value !== undefined)
   }
@@ -168,7 +180,7 @@ export class Shape {
 
   /** All that the certain schemas ask of one member, or nothing where one of them forbids it. */
   certainMember(name: string): Shape | undefined {
-    const found = this.certain.flatMap((schema) => {
+    const found = this.parts.flatMap((schema) => {
       const own = Object.entries(schema.patternProperties ?? {})
         .filter(([pattern]) => compilePattern(pattern).test(name))
         .map(([, inner]) => inner)
@@ -180,7 +192,7 @@ export class Shape {
 
   /** All that the certain schemas ask of the item at one place, or nothing where the array must have ended. */
   certainItem(index: number): Shape | undefined {
-    const found = this.certain.flatMap((schema) => schema.prefixItems?.[index] ?? schema.items ?? [])
+    const found = this.parts.flatMap((schema) => schema.prefixItems?.[index] ?? schema.items ?? [])
     return this.#unlessForbidden(found.length > 0 ? found : this.each('unevaluatedItems'))
   }
 
