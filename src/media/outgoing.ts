@@ -2,7 +2,6 @@ import { asObject, type JsonObject, setOwn } from '../contract/json.ts'
 import type { JsonType } from '../contract/model.ts'
 import { type Alternative, alternativesFor } from '../contract/schema/branches.ts'
 import type { Shape } from '../contract/schema/shape.ts'
-import type { Schemas } from '../contract/schema/tree.ts'
 import { ExactNumber, writeJson } from './json.ts'
 
 /** A value as one branch of a union would have it, and what that costs. */
@@ -29,7 +28,7 @@ export class Outgoing {
   #chosen: Map<unknown, [Plan, Plan, Attempt][]> | undefined
 
   /** With `dropsUnknown`, members that a closed schema does not declare go too. */
-  constructor(_schemas: Schemas, dropsUnknown: boolean) {
+  constructor(dropsUnknown: boolean) {
     this.#dropsUnknown = dropsUnknown
   }
 

@@ -47,7 +47,7 @@ export function bindSite(contract: Contract, implementation: Implementation & Mo
   }
   if (faults.length > 0) throw new SetupError(faults.join('\n'))
   // With checks on, a member that a closed schema forbids is reported. With them off it must still not leave.
-  const outgoing = new Outgoing(contract.schemas, !runtime.settings.checkResponses)
+  const outgoing = new Outgoing(!runtime.settings.checkResponses)
   return { contract, runtime, operations, handlers, verifiers, outgoing, problemHeaders: implementation.problemHeaders }
 }
 
