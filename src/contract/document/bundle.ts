@@ -1,7 +1,7 @@
 import { percentDecoded } from '../files/addresses.ts'
 import { follow, type Target } from '../files/references.ts'
 import type { Sources } from '../files/sources.ts'
-import type { Place } from '../findings.ts'
+import { type Place, suggest } from '../findings.ts'
 import {
   asList,
   asObject,
@@ -158,12 +158,24 @@ class Bundler {
       const discriminator = sources.derive({ ...copy.discriminator }, copy.discriminator)
       const refAt = (to: unknown, place: Place): string | undefined => this.#mappedRef(String(to), place)
       if (isObject(mapping)) discriminator.mapping = compact(mapValues(mapping, (to, key) => refAt(to, [mapping, key])))
-      if (defaultMapping) discriminator.defaultMapping = refAt(defaultMapping, [discriminator, 'defaultMapping'])
+      if (defaultMapping) this.#mapDefault(discriminator, String(defaultMapping))
       copy.discriminator = discriminator
       this.#discriminated.push(copy)
     }
     this.#scope = outer
     return copy
+  }
+
+  #mapDefault(discriminator: JsonObject, to: string): void {
+    const place: Place = [discriminator, 'defaultMapping']
+    const declared = valueAt(this.#sources.sourceOf(discriminator).parse(), ['components', 'schemas', to])
+    if (declared !== undefined || this.#named.has(to) || !/^[\w-]+$/.test(to)) {
+      discriminator.defaultMapping = this.#mappedRef(to, place)
+      return
+    }
+    const message = `There is no schema "${to}", so values that are not mapped are refused.`
+    this.#sources.report.warn('bad-discriminator', place, message, `${suggest(to, this.#named.keys())}Define it.`)
+    delete discriminator.defaultMapping
   }
 
   /** A discriminator maps to a name or a reference. Either means a schema of its own file, or else of the entry file. */

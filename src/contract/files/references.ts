@@ -23,7 +23,11 @@ interface Start {
 
 /** Follows one `$ref`, written at `place`, to what it names. Reports it when there is nothing there. */
 export function follow(ref: string, place: Place, sources: Sources): Target | undefined {
-  return resolve(ref, place, sources, [])
+  const target = resolve(ref, place, sources, [])
+  if (target && target.source !== sources.entry && place[1] === '$ref') {
+    sources.elsewhere.set(sources.origin(place).node, target.value)
+  }
+  return target
 }
 
 /** `passed` holds the references that a pointer has gone through to get here. */

@@ -10,6 +10,8 @@ export class Sources implements Locator {
   readonly entry: Source
   readonly report = new Report(this)
   readonly loader: FileLoader
+  /** For each reference that was followed to a file other than the entry, what it names. */
+  readonly elsewhere = new Map<object, unknown>()
   /** Few contracts do, and the others are spared the search for them. */
   mentionsDynamicAnchors = false
   readonly #opened = new Set<Source>()
@@ -58,8 +60,13 @@ export class Sources implements Locator {
 
   /** Makes faults in `copy` point at the node that it was made from. */
   derive<Copy extends object>(copy: Copy, original: object): Copy {
-    this.#originals.set(copy, original)
     this.spend(1, [original])
+    return this.alias(copy, original)
+  }
+
+  /** The same for a copy that is made once of each node, and so does not count against the limit. */
+  alias<Copy extends object>(copy: Copy, original: object): Copy {
+    this.#originals.set(copy, original)
     return copy
   }
 

@@ -2,6 +2,8 @@ import { suggest } from '../findings.ts'
 import { asList, asObject, type JsonObject } from '../json.ts'
 import type { Contract } from '../model.ts'
 import type { Reading } from '../read/reading.ts'
+import { readSchema } from '../read/schema.ts'
+import { shapeOf } from '../schema/shape.ts'
 import { refName } from '../schema/tree.ts'
 import { nodesOf } from './nodes.ts'
 
@@ -20,6 +22,7 @@ export function checkSchemas(contract: Contract, reading: Reading): void {
     if (kind !== 'schema') continue
     checkBounds(node, reading)
     checkRequired(node, reading)
+    checkUnevaluated(contract, node, reading)
     const owner = path[1] === 'schemas' ? path[2] : undefined
     if (typeof node.$ref === 'string' && refName(node.$ref) !== owner) used.add(refName(node.$ref))
   }
@@ -38,6 +41,30 @@ function checkBounds(schema: JsonObject, { report }: Reading): void {
   for (const [least, most] of BOUNDS.filter(([low, high]) => Number(schema[low]) > Number(schema[high]))) {
     const message = `"${least}" is above "${most}", so no value fits.`
     report.warn('impossible-schema', [schema, least], message, 'Correct one of them.')
+  }
+}
+
+/** The validator loses count of what has been evaluated in these cases of the JSON Schema Test Suite. */
+function checkUnevaluated({ schemas }: Contract, node: JsonObject, { report }: Reading): void {
+  const keywords = ['unevaluatedItems', 'unevaluatedProperties'].filter((each) => (node[each] ?? true) !== true)
+  if (keywords.length === 0) return
+  const { all } = shapeOf(schemas, readSchema(node, [node], report))
+  const lacksThen = all.some((part) => part.if && !part.then)
+  for (const keyword of keywords) {
+    const ofItems = keyword === 'unevaluatedItems'
+    const isConditional = all.some((part) => part.anyOf || part.oneOf) && all.some((part) => part.items)
+    const beside = lacksThen
+      ? 'an "if" with no "then"'
+      : !ofItems
+        ? undefined
+        : all.some((part) => part.contains)
+          ? '"contains"'
+          : isConditional
+            ? 'a union that has "items"'
+            : undefined
+    if (!beside) continue
+    const remedy = `Use "${ofItems ? 'items' : 'additionalProperties'}" instead.`
+    report.warn('unsupported', [node, keyword], `"${keyword}" is NOT checked exactly beside ${beside}.`, remedy)
   }
 }
 

@@ -141,6 +141,9 @@ function readNodeType(xml: JsonObject, report: Report): Schema['xml'] {
     const message = `The XML node type "${nodeType}" is not supported, so the value is an element.`
     report.warn('unsupported', [xml, 'nodeType'], message, 'Use an element or an attribute.')
   }
+  for (const flag of ['attribute', 'wrapped'].filter((each) => each in xml)) {
+    report.warn('unknown-key', [xml, flag], `"${flag}" has no meaning beside "nodeType" and is ignored.`, 'Remove it.')
+  }
   return { ...rest, attribute: nodeType === 'attribute', wrapped: nodeType === 'element' }
 }
 

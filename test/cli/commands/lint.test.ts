@@ -3,7 +3,14 @@ import { runCli } from '../../support/cli.ts'
 import { folderWith } from '../../support/files.ts'
 
 const lint = (text, ...flags) => runCli(['lint', 'api.yaml', ...flags], { cwd: folderWith({ 'api.yaml': text }) })
-const WARNED = 'openapi: 3.1.0\npaths:\n  /getNotes:\n    get:\n      summry: Notes\n      responses: { 204: {} }\n'
+const WARNED = `openapi: 3.1.0
+paths:
+  /getNotes:
+    get:
+      summry: Notes
+      responses: { 204: { description: OK } }
+info: { title: T, version: '1' }
+`
 
 test('warnings and advice are printed with their codes, and do not fail', async () => {
   const { code, stdout } = await lint(WARNED)

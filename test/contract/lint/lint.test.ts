@@ -5,9 +5,10 @@ import { placesOf } from '../../support/contracts.ts'
 import { contractFile, projectRoot } from '../../support/files.ts'
 
 const lint = async (text, files) => placesOf(await lintContract(contractFile(text, files)))
+const INFO = "info: { title: T, version: '1' }"
 const OK = 'responses: { 204: { description: OK } }'
 const answering = (schema, more = '') =>
-  `responses: { 200: { content: { application/json: { schema: ${schema}, ${more} } } } }`
+  `responses: { 200: { description: OK, content: { application/json: { schema: ${schema}, ${more} } } } }`
 const taking = (more) =>
   `requestBody: { content: { application/json: { schema: { properties: { a: {} }, ${more} } } } }`
 const limit = (schema) => `parameters: [{ name: limit, in: query, schema: ${schema} }]`
@@ -25,8 +26,8 @@ test.for([
   [`/a: { get: { ${limit('{ type: integer }')}, ${answering('{ type: array }')} } }`, ['unbounded-page']],
   [`/a: { get: { ${limit('{ type: integer, maximum: 9 }')}, ${answering('{ type: array }')} } }`, []],
   [`/a: { get: { requestBody: { content: { text/plain: {} } }, ${OK} } }`, ['body-on-get']],
-  ['/a: { get: { responses: { 404: {} } } }', ['no-success']],
-  ['/a: { put: { responses: { 204: { content: { text/plain: {} } } } } }', ['body-on-no-content']],
+  ['/a: { get: { responses: { 404: { description: No } } } }', ['no-success']],
+  ['/a: { put: { responses: { 204: { description: OK, content: { text/plain: {} } } } } }', ['body-on-no-content']],
   [`/a: { get: { ${answering('{ type: integer }', 'example: 1.5')} } }`, ['bad-example']],
   [`/a: { get: { ${answering('{ required: [a], examples: [{}] }')} } }`, ['bad-example']],
   [`/a: { get: { ${answering('{ required: [a], properties: { a: { writeOnly: true } } }', 'example: {}')} } }`, []],
@@ -35,7 +36,7 @@ test.for([
   [`/a: { get: { ${answering('{ required: [a], additionalProperties: false }')} } }`, ['impossible-schema']],
   [`/a: { get: { ${answering('{ required: [titel], properties: { title: {} } }')} } }`, ['undeclared-property']],
 ])('%s gives %j', async ([path, codes]) => {
-  expect(await lint(`openapi: 3.1.0\npaths:\n  ${path}\n`)).toEqual(codes.map((code) => `api.yaml:3 ${code}`))
+  expect(await lint(`openapi: 3.1.0\npaths:\n  ${path}\n${INFO}`)).toEqual(codes.map((code) => `api.yaml:3 ${code}`))
 })
 
 test('security is looked over', async () => {
@@ -51,6 +52,7 @@ components:
   securitySchemes:
     key: { type: apiKey, in: query, name: key }
     oauth: { type: oauth2, flows: { password: { tokenUrl: /t, scopes: { write: W } } } }
+${INFO}
 `),
   ).toEqual(['api.yaml:5 unknown-scope', 'api.yaml:7 open-write', 'api.yaml:10 key-in-url'])
 })
@@ -63,6 +65,7 @@ paths:
 components:
   schemas:
     Note: { $ref: a.yaml }
+${INFO}
 `
   expect(await lint(text, { 'a.yaml': 'type: string\nexample: []\nminLenght: 1' })).toEqual([
     'api.yaml:3 verb-in-path',
