@@ -16,8 +16,9 @@ export function dereference(document: JsonObject, value: unknown): JsonObject {
   if (!isReference(value)) return asObject(value)
   const known = targets.get(document) ?? new Map<string, JsonObject>()
   if (!known.has(value.$ref)) {
+    // A schema that is only a reference to itself is reported where the schemas are read.
+    targets.set(document, known.set(value.$ref, {}))
     known.set(value.$ref, dereference(document, valueAt(document, splitPointer(decodeURI(value.$ref)))))
-    targets.set(document, known)
   }
   return known.get(value.$ref) as JsonObject
 }

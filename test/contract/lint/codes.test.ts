@@ -20,6 +20,9 @@ test.for([
     '#%RAML 0.8\ntitle: T\n/a:\n  get:\n    queryParameters:\n      since: { type: date, example: 2027-01-31 }',
   ],
   ['bad-value', 3, '#%RAML 1.0\ntitle: T\nprotocols: [FTP]\n/a:\n  get:'],
+  ['bad-enum', 4, '#%RAML 1.0\ntitle: T\ntypes:\n  A: { type: integer, enum: [1, two] }\n/a:\n  get:'],
+  ['conflicting-keys', 4, '#%RAML 1.0\ntitle: T\ntypes:\n  A: { type: string, schema: string }\n/a:\n  get:'],
+  ['bad-inheritance', 4, '#%RAML 1.0\ntitle: T\ntypes:\n  A: [string, number]\n/a:\n  get:'],
   ['bad-facet', 4, '#%RAML 1.0\ntitle: T\ntypes:\n  A: { type: string, minimum: 1 }\n/a:\n  get:'],
   ['bad-annotation', 4, '#%RAML 1.0\ntitle: T\nannotationTypes: { level: integer }\n(level): high\n/a:\n  get:'],
 ])('%s is the one finding, on line %i', async ([code, line, text]) => {
