@@ -8,7 +8,7 @@ import { asObject, isObject } from '../json.ts'
 import { BUILT_IN } from './facets.ts'
 import { declarationOf, lineageOf } from './lineage.ts'
 import { merge } from './merge.ts'
-import { entriesOf, member, membersOf, type Node, type Section } from './node.ts'
+import { entriesOf, member, membersOf, type Node, nameIn, type Section } from './node.ts'
 import { FileScope } from './scope.ts'
 
 const SECTIONS: [key: string, Section][] = [
@@ -57,7 +57,7 @@ class FileReader {
     const own = this.#file(source, scope)
     for (const [namespace, library] of scope.uses) this.scope.uses.set(namespace, library)
     const base = member(own, 'extends') ?? member(own, 'masterRef')
-    const master = base && this.#openUnlessLooping(String(base.value), source, base.place, true)
+    const master = base && this.#openUnlessLooping(nameIn(base), source, base.place, true)
     if (!master) return own
     this.#open.add(source)
     const extended = this.api(master)
@@ -107,7 +107,13 @@ class FileReader {
 
   #use(uses: Record<string, unknown>, namespace: string, from: Source, scope: FileScope): void {
     const given = uses[namespace]
-    const source = this.#openFile(given instanceof Include ? given.path : String(given), from, [uses, namespace])
+    const path = given instanceof Include ? given.path : given
+    if (typeof path === 'object') {
+      const remedy = `Write it like \`${namespace}: library.raml\`.`
+      this.#sources.report.error('unresolved-ref', [uses, namespace], 'This must be the path of a library.', remedy)
+      return
+    }
+    const source = this.#openFile(String(path), from, [uses, namespace])
     if (!source) return
     const known = this.libraryScopes.get(source)
     const library = known ?? new FileScope(namespace, this.scope)

@@ -9,6 +9,7 @@ import {
   member,
   membersOf,
   type Node,
+  nameIn,
   type Raml,
 } from './node.ts'
 import { type Application, fillParameters } from './parameters.ts'
@@ -79,7 +80,7 @@ function typeChain(raml: Raml, resource: Node, reserved: Members): { node: Node;
 /** The name of a method may itself be a parameter. */
 function withMethodNames(raml: Raml, node: Node, application: Application): Node {
   const named = [...membersOf(node)].map(([key, inner]): [string, Node] => [
-    key.includes('<<') ? String(fillParameters(raml, { ...inner, value: key }, application).value) : key,
+    key.includes('<<') ? nameIn(fillParameters(raml, { ...inner, value: key }, application)) : key,
     inner,
   ])
   return { ...node, value: new Map(named) }
@@ -115,7 +116,7 @@ function resolve(
   reserved: Members,
 ): { declaration: Declaration; application: Application } | undefined {
   if (isEmpty(use)) return undefined
-  const [name, given] = use.value instanceof Map ? ([...use.value][0] ?? ['']) : [String(use.value)]
+  const [name, given] = use.value instanceof Map ? ([...use.value][0] ?? ['']) : [nameIn(use)]
   const declaration = use.scope.find(section, name)
   const values = new Map([...reserved, ...membersOf(given)])
   if (declaration) return { declaration, application: { name, node: use, values } }

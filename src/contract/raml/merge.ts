@@ -42,7 +42,7 @@ export function merge(upper: Node, lower: Node, isOld: boolean, holdsNames = fal
 }
 
 /** `limit: integer` is short for `limit: { type: integer }`. */
-function asDeclaration(node: Node): Members {
+export function asDeclaration(node: Node): Members {
   return node.value instanceof Map || node.value === null ? membersOf(node) : new Map([['type', node]])
 }
 

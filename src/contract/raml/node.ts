@@ -77,6 +77,11 @@ export function textOf({ sources }: Pick<Raml, 'sources'>, given: Node | undefin
   return typeof node.value === 'number' && isAsWritten ? sources.textAt(holder, key) : String(node.value)
 }
 
+/** The name that a node holds. A list or a mapping is no name, and gives text that matches none. */
+export function nameIn({ value }: Node): string {
+  return Array.isArray(value) ? '[...]' : value instanceof Map ? '{...}' : String(value)
+}
+
 export function toJson(raml: Pick<Raml, 'sources'>, { value, place }: Node): unknown {
   if (typeof value !== 'object' || value === null) return value
   const json = Array.isArray(value)

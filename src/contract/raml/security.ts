@@ -10,6 +10,7 @@ import {
   member,
   membersOf,
   type Node,
+  nameIn,
   type Raml,
   textOf,
 } from './node.ts'
@@ -56,7 +57,7 @@ export class Security {
       if (name === undefined) return [{}]
       if (settings) this.#checkSettings(name, settings)
       const declaration = node.scope.find('securitySchemes', name)
-      const scopes = itemsOf(member(settings, 'scopes')).map((scope) => textOf(raml, scope))
+      const scopes = itemsOf(member(settings, 'scopes')).map((scope) => textOf(raml, scope) ?? nameIn(scope))
       return ((declaration && this.#ways.get(declaration)) ?? [[name]]).map((way) =>
         raml.sources.place(Object.fromEntries(way.map((scheme) => [scheme, [...scopes]])), node.place),
       )
@@ -131,13 +132,15 @@ export class Security {
       authorizationUrl: textOf(raml, member(settings, 'authorizationUri')) ?? '',
       tokenUrl: textOf(raml, member(settings, 'accessTokenUri')) ?? '',
     }
-    const scopes = Object.fromEntries(itemsOf(member(settings, 'scopes')).map((scope) => [textOf(raml, scope), '']))
+    const scopes = Object.fromEntries(
+      itemsOf(member(settings, 'scopes')).map((scope) => [textOf(raml, scope) ?? nameIn(scope), '']),
+    )
     const flows: JsonObject = {}
     for (const grant of itemsOf(member(settings, 'authorizationGrants'))) {
-      const [, name, needs] = FLOWS.find(([pattern]) => pattern.test(String(grant.value))) ?? []
+      const [, name, needs] = FLOWS.find(([pattern]) => pattern.test(nameIn(grant))) ?? []
       if (name && needs) flows[name] = { ...Object.fromEntries(needs.map((url) => [url, urls[url]])), scopes }
       else {
-        const message = `OpenAPI has no flow for the grant "${grant.value}", so the documentation leaves it out.`
+        const message = `OpenAPI has no flow for the grant "${nameIn(grant)}", so the documentation leaves it out.`
         raml.sources.report.warn('unsupported', grant.place, message, 'Its tokens are accepted all the same.')
       }
     }
@@ -147,7 +150,7 @@ export class Security {
 
 function usesIn(securedBy: Node | undefined): { name?: string; settings?: Node; node: Node }[] {
   return itemsOf(securedBy).flatMap((node) => {
-    if (!(node.value instanceof Map)) return { name: node.value === null ? undefined : String(node.value), node }
+    if (!(node.value instanceof Map)) return { name: node.value === null ? undefined : nameIn(node), node }
     return [...membersOf(node)].map(([name, settings]) => ({ name, settings, node }))
   })
 }

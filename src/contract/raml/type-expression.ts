@@ -1,9 +1,12 @@
+import { LIMITS } from '../limits.ts'
+
 export type TypeExpression = { name: string } | { items: TypeExpression } | { union: TypeExpression[] }
 
-/** Parses such as `(Cat | Dog)[]` or `string?`, which is `string | nil`. Undefined if it is not well formed. */
+/** Parses such as `(Cat | Dog)[]` or `string?`, which is `string | nil`. Undefined if it is malformed or too deep. */
 export function parseTypeExpression(text: string): TypeExpression | undefined {
   const tokens = text.match(/\[\s*\]|[|()?]|[^\s|()?[\]]+|\S/g) ?? []
   let at = 0
+  let depth = 0
   const take = (pattern: RegExp): string | undefined => (pattern.test(tokens[at] ?? '') ? tokens[at++] : undefined)
 
   function union(): TypeExpression | undefined {
@@ -14,10 +17,13 @@ export function parseTypeExpression(text: string): TypeExpression | undefined {
   }
 
   function suffixed(): TypeExpression | undefined {
-    let type = single()
+    const outer = depth
+    let type = ++depth > LIMITS.depth ? undefined : single()
     for (let suffix = take(/^(\[\s*\]|\?)$/); type && suffix; suffix = take(/^(\[\s*\]|\?)$/)) {
       type = suffix === '?' ? { union: [...alternativesOf(type), { name: 'nil' }] } : { items: type }
+      if (++depth > LIMITS.depth) return undefined
     }
+    depth = outer
     return type
   }
 

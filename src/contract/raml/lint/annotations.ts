@@ -1,4 +1,4 @@
-import { isAnnotation, itemsOf, member, membersOf, type Node } from '../node.ts'
+import { isAnnotation, itemsOf, member, membersOf, type Node, nameIn } from '../node.ts'
 import { hasParameter, type Linting, warn } from './linting.ts'
 
 /** RAML 1.0, "Annotation Targets". */
@@ -19,7 +19,7 @@ export function checkAnnotations(holder: Node, targets: string[], linting: Linti
       continue
     }
     if (linting.isTemplate) linting.handedOn.add(declaration)
-    const allowed = itemsOf(member(declaration.node, 'allowedTargets')).map(({ value }) => String(value))
+    const allowed = itemsOf(member(declaration.node, 'allowedTargets')).map(nameIn)
     const here = linting.handedOn.has(declaration) ? [...targets, 'Trait', 'ResourceType'] : targets
     if (allowed.length > 0 && targets.length > 0 && !here.some((target) => allowed.includes(target))) {
       const message = `The annotation ${key} is allowed only on ${allowed.join(', ')}.`

@@ -2,94 +2,11 @@ import { suggest } from '../../findings.ts'
 import { templateNames } from '../../path-template.ts'
 import { FACETS, isWrapped, userFacetsOf } from '../facets.ts'
 import { applyInheritance, byMediaType } from '../inheritance.ts'
-import { checkKeys, isAnnotation, isEmpty, itemsOf, METHODS, member, membersOf, type Node, textOf } from '../node.ts'
+import { METHODS, member, membersOf, type Node, nameIn, textOf } from '../node.ts'
 import { checkAnnotations, TARGETS } from './annotations.ts'
-import { hasParameter, type Linting, oneOf, type Rule, warn } from './linting.ts'
+import { type Linting, type Rule, warn } from './linting.ts'
+import { all, listOf, mapping, named, oneOf, scalar } from './rules.ts'
 import { checkNamedType, inlineType, TYPE_RULES, withoutSlashes } from './types.ts'
-
-/** A kind of mapping in the RAML specification. */
-interface Mapping {
-  /** What it counts as in `allowedTargets`. */
-  targets?: string[]
-  keys: Record<string, Rule>
-  /** Further keys that it may have, or `true` if it may have any. */
-  others?: string[] | true
-  required?: string[]
-  /** Two keys of which it may have only one. */
-  either?: [string, string]
-}
-
-const nameOf = ({ place: [, key] }: Node): string => (typeof key === 'string' ? `"${key}"` : 'This')
-
-/** Applies the rules to a value that is there and is known. */
-const all =
-  (...rules: Rule[]): Rule =>
-  (node, linting) => {
-    linting.sources.spend(1, node.place)
-    if (!isEmpty(node) && !hasParameter(node)) for (const rule of rules) rule(node, linting)
-  }
-
-const listOf =
-  (rule: Rule): Rule =>
-  (node, linting) => {
-    for (const item of itemsOf(node)) all(rule)(item, linting)
-  }
-
-/** A mapping whose keys are the author's names. RAML 0.8 writes it as a list of mappings. */
-const named = (rule: Rule, checkName?: (name: string, node: Node, linting: Linting) => void): Rule =>
-  listOf((map, linting) => {
-    for (const [name, node] of isMapping(map, linting) ? membersOf(map) : []) {
-      if (isAnnotation(name)) continue
-      if (!name.includes('<<')) checkName?.(name, node, linting)
-      all(rule)(node, linting)
-    }
-  })
-
-function isMapping(node: Node, linting: Linting): boolean {
-  if (node.value instanceof Map || node.value === null) return true
-  warn(linting, 'bad-value', node, `${nameOf(node)} must be a mapping.`, 'Write it as `name: value` pairs.')
-  return false
-}
-
-const mapping =
-  ({ targets = [], keys, others = [], required = [], either }: Mapping): Rule =>
-  (node, linting) => {
-    if (!isMapping(node, linting)) return
-    const given = [...membersOf(node)].filter(([key]) => !key.includes('<<'))
-    const members = new Map(given.map(([key, inner]) => [linting.isTemplate ? key.replace(/\?$/, '') : key, inner]))
-    if (others !== true) checkKeys(linting, { ...node, value: members }, [...Object.keys(keys), ...others])
-    checkAnnotations(node, targets, linting)
-    for (const key of required.filter((each) => isEmpty(members.get(each)))) {
-      warn(
-        linting,
-        'missing-key',
-        members.get(key) ?? node,
-        `"${key}" is required here.`,
-        `Add \`${key}\` with a value.`,
-      )
-    }
-    if (either?.every((key) => members.has(key))) {
-      const message = `"${either[0]}" and "${either[1]}" cannot be used together.`
-      warn(linting, 'conflicting-keys', members.get(either[1]) ?? node, message, `Put it all under \`${either[0]}\`.`)
-    }
-    for (const [key, inner] of members) if (Object.hasOwn(keys, key)) all(keys[key] as Rule)(inner, linting)
-  }
-
-/** A scalar, which may be written as a `value` with annotations. */
-const scalar =
-  (what: string, pattern: RegExp, remedy: string): Rule =>
-  (node, linting) => {
-    checkAnnotations(node, [], linting)
-    const value = textOf(linting, node)
-    if (value !== undefined && (pattern.test(value) || value.includes('<<'))) return
-    warn(
-      linting,
-      'bad-value',
-      node,
-      `${value === undefined ? nameOf(node) : `"${value.slice(0, 60)}"`} must be ${what}.`,
-      remedy,
-    )
-  }
 
 const text = scalar('text', /^/, 'Put quotes around text that holds a colon or brackets, or start it with `|`.')
 const flag = scalar('true or false', /^(true|false|yes|no|on|off)$/i, 'Write `true` or `false`.')
@@ -102,7 +19,7 @@ const TOP_LEVEL_TYPES = 'application audio font image message model multipart te
 
 /** An unregistered top-level type may be a private one, so it is reported only where a usual one was meant. */
 const mediaType: Rule = (node, linting) => {
-  const name = textOf(linting, node) ?? ''
+  const name = textOf(linting, node) ?? nameIn(node)
   const [type = '', subtype = ''] = name.toLowerCase().split('/')
   const guess = TOP_LEVEL_TYPES.includes(type) ? '' : suggest(type, TOP_LEVEL_TYPES)
   if (subtype && !guess && (TOP_LEVEL_TYPES.includes(type) || !/^(json|xml)$/.test(subtype))) return
@@ -147,6 +64,9 @@ const declaration =
 
 const inline = all(declaration(['TypeDeclaration']), inlineType)
 const parameters = named(inline)
+const unconverted: Rule = (node, linting) => {
+  if (!linting.isTemplate) linting.unconverted.push(node)
+}
 
 const body =
   (target: string): Rule =>
@@ -170,7 +90,7 @@ const method = (...targets: string[]): Rule =>
     keys: {
       ...described,
       queryParameters: parameters,
-      queryString: inline,
+      queryString: all(inline, unconverted),
       headers: parameters,
       body: body('RequestBody'),
       responses: named(response),
@@ -249,7 +169,9 @@ const DECLARATIONS = {
   resourceTypes: named(template(resource('ResourceType', 'Resource'))),
   types: named(declaration(['TypeDeclaration']), checkNamedType),
   schemas: named(declaration(['TypeDeclaration'])),
-  annotationTypes: named(declaration(['AnnotationType'], { allowedTargets: listOf(oneOf('a target', TARGETS)) })),
+  annotationTypes: named(
+    all(declaration(['AnnotationType'], { allowedTargets: listOf(oneOf('a target', TARGETS)) }), unconverted),
+  ),
   securitySchemes: named(securityScheme),
 }
 
@@ -269,7 +191,7 @@ export const api = all(
       description: text,
       version: text,
       baseUri: uriTemplate,
-      baseUriParameters: parameters,
+      baseUriParameters: named(all(inline, unconverted)),
       protocols,
       mediaType: listOf(mediaType),
       documentation: listOf(

@@ -21,20 +21,23 @@ import { checkOverlay } from './overlays.ts'
 export function lintRaml(loaded: Sources): Finding[] {
   const sources = new Sources(loaded.entry.file, loaded.loader)
   const { findings } = sources.report
+  const refused = new Set(loaded.findings.filter(({ severity }) => severity === 'error').map(lineOf))
   try {
-    checkFiles(
-      sources,
-      readFiles(sources),
-      loaded.findings.some(({ severity }) => severity === 'error'),
-    )
+    checkFiles(sources, readFiles(sources), refused.size > 0)
   } catch (error) {
     if (!(error instanceof ContractError)) throw error
     findings.push(...error.findings)
   }
-  const keyOf = ({ position: { file, line }, message }: Finding): string => `${file}:${line} ${message}`
+  const keyOf = (finding: Finding): string => `${lineOf(finding)} ${finding.message}`
   const fresh = new Map(findings.map((finding) => [keyOf(finding), finding]))
   for (const finding of loaded.findings) fresh.delete(keyOf(finding))
-  return [...fresh.values()].map((finding) => ({ ...finding, severity: 'warning' }))
+  return [...fresh.values()]
+    .filter((finding) => !refused.has(lineOf(finding)))
+    .map((finding) => ({ ...finding, severity: 'warning' }))
+}
+
+function lineOf({ position: { file, line } }: Finding): string {
+  return `${file}:${line}`
 }
 
 function checkFiles(sources: Sources, { root, scopes, libraries, overlays }: Files, hasErrors: boolean): void {
@@ -43,6 +46,7 @@ function checkFiles(sources: Sources, { root, scopes, libraries, overlays }: Fil
     isTemplate: false,
     declaresAnnotations: (scopes[0]?.declared.annotationTypes.size ?? 0) > 0,
     handedOn: new Set(),
+    unconverted: [],
     samples: [],
   }
   for (const { root: node, source, place } of libraries) {
@@ -54,13 +58,8 @@ function checkFiles(sources: Sources, { root, scopes, libraries, overlays }: Fil
   for (const { overlay, master } of overlays) checkOverlay(linting, overlay, master)
   if (hasErrors) return
 
-  // The conversion has no use for these types, so it has not looked up the names in them.
   const types = new Types(linting, scopes)
-  const unconverted = [
-    ...scopes.flatMap(({ declared }) => [...declared.annotationTypes.values()].map(({ node }) => node)),
-    ...membersOf(member(root, 'baseUriParameters')).values(),
-  ]
-  for (const node of unconverted) types.schemaOf(withoutTargets(node))
+  for (const node of linting.unconverted) types.schemaOf(withoutTargets(node))
   checkSamples(linting, types)
 }
 

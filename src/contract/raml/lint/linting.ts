@@ -1,5 +1,4 @@
-import { suggest } from '../../findings.ts'
-import { type Declaration, type Node, type Raml, textOf } from '../node.ts'
+import type { Declaration, Node, Raml } from '../node.ts'
 
 /** What the rules share. */
 export interface Linting extends Raml {
@@ -8,6 +7,8 @@ export interface Linting extends Raml {
   declaresAnnotations: boolean
   /** The annotations that traits and resource types hand on to methods and resources. */
   handedOn: Set<Declaration>
+  /** Type declarations that the conversion makes no schema of, so that nothing has looked up the names in them. */
+  unconverted: Node[]
   /** Values to check against their types once the walk has ended. */
   samples: { code: string; what: string; value: Node; type: Node }[]
 }
@@ -20,19 +21,4 @@ export function warn({ sources }: Raml, code: string, { place }: Node, message: 
 
 export function hasParameter({ value }: Node): boolean {
   return typeof value === 'string' && value.includes('<<')
-}
-
-/** One of these names, or what `others` matches. */
-export function oneOf(what: string, names: string[], others?: RegExp): Rule {
-  return (node, linting) => {
-    const name = textOf(linting, node) ?? ''
-    if (names.includes(name) || others?.test(name)) return
-    warn(
-      linting,
-      'bad-value',
-      node,
-      `"${name}" is not ${what}.`,
-      `${suggest(name, names)}Use one of ${names.join(', ')}.`,
-    )
-  }
 }

@@ -1,5 +1,5 @@
 import { applyInheritance } from '../inheritance.ts'
-import { NAME_MAPS } from '../merge.ts'
+import { asDeclaration, NAME_MAPS } from '../merge.ts'
 import { isAnnotation, isEmpty, itemsOf, member, membersOf, type Node, type Raml } from '../node.ts'
 import { warn } from './linting.ts'
 
@@ -10,11 +10,12 @@ const DESCRIPTIVE = 'title displayName description documentation usage example e
 
 /** Reports where an overlay changes how the API behaves. `path` and `under` say where in the API the two nodes are. */
 export function checkOverlay(raml: Raml, overlay: Node, master: Node, path = '', under = ''): void {
+  const known = asDeclaration(master)
   for (const [key, node] of membersOf(overlay)) {
     if (isAnnotation(key) || (DESCRIPTIVE.includes(key) && !NAME_MAPS.has(under))) continue
     const isTypes = /^(types|schemas)$/.test(under === '' ? key : '')
     const isResource = key.startsWith('/') && (under === '' || under.startsWith('/'))
-    const given = member(master, key) ?? member(master, `${key}?`)
+    const given = known.get(key) ?? known.get(`${key}?`)
     if (isTypes) {
       const redeclared = [...membersOf(node)].filter(([name]) => member(given, name))
       checkOverlay(raml, { ...node, value: new Map(redeclared) }, given ?? node, path, 'types')
