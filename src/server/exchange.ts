@@ -3,6 +3,7 @@ import type { Operation } from '../contract/model.ts'
 import { type Pairs, readPairs } from '../media/pairs.ts'
 import type { Principal } from './handler.ts'
 import type { Visit } from './html/visit.ts'
+import { socketOf, whenClosed } from './http/connection.ts'
 import { linkPrefix } from './http/proxy.ts'
 import { requestId } from './http/request-id.ts'
 import type { Runtime } from './runtime.ts'
@@ -112,15 +113,15 @@ export class Exchange {
   get signal(): AbortSignal {
     if (!this.#abort) {
       this.#abort = new AbortController()
-      const { socket } = this.req
+      const socket = socketOf(this.req)
       const leave = (): void => {
-        socket.off('end', leave)
+        socket?.off('end', leave)
         if (!this.res.writableFinished) this.abort()
       }
-      if (this.res.destroyed || socket.readableEnded) leave()
+      if (socket?.readableEnded) leave()
       else {
-        socket.on('end', leave)
-        this.res.once('close', leave)
+        socket?.on('end', leave)
+        whenClosed(this.res, leave)
       }
     }
     return this.#abort.signal
@@ -137,23 +138,10 @@ export class Exchange {
 
   /** Calls `release` when the handler has finished, and the response has been sent or its connection is gone. */
   afterwards(release: () => void): void {
-    const { res } = this
-    const { socket } = this.req
     if (this.#inPipeline) {
       this.#afterPipeline ??= []
       this.#afterPipeline.push(release)
-    } else if (res.destroyed || res.writableFinished || socket.destroyed) release()
-    else {
-      // A response that waits behind another on its connection is not told when that closes.
-      let isOver = false
-      const over = (): void => {
-        socket.off('close', over)
-        if (!isOver) release()
-        isOver = true
-      }
-      socket.on('close', over)
-      res.once('close', over)
-    }
+    } else whenClosed(this.res, release)
   }
 
   abort(): void {

@@ -7,11 +7,11 @@ import { onTestFinished } from 'vitest'
 import { projectRoot } from './files.ts'
 
 const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href
-const fromSource = [process.execPath, '--import', tsx, join(projectRoot, 'src/cli/main.ts')]
+export const fromSource = [process.execPath, '--import', tsx, join(projectRoot, 'src/cli/main.ts')]
 
 /** Starts the command line, from source unless `program` names another. The process ends with the test. */
 export function spawnCli(args, { env = {}, cwd = projectRoot, program = fromSource } = {}) {
-  const sourceEnv = program === fromSource ? { TSX_TSCONFIG_PATH: join(projectRoot, 'tsconfig.json') } : {}
+  const sourceEnv = program.includes(tsx) ? { TSX_TSCONFIG_PATH: join(projectRoot, 'tsconfig.json') } : {}
   const child = spawn(program[0], [...program.slice(1), ...args], {
     cwd,
     env: { ...process.env, ...sourceEnv, ...env },

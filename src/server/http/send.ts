@@ -1,13 +1,13 @@
-import type { IncomingMessage } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Readable, type Transform, Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { PROBLEM_TYPE } from '../../contract/media-type.ts'
 import { writeJson } from '../../media/json.ts'
 import type { Exchange } from '../exchange.ts'
 import { isProblem, Problem } from '../problem.ts'
+import { dropIfStalled, whenClosed } from './connection.ts'
 import { exposeHeaders } from './cors.ts'
 import { safeHeaders } from './headers.ts'
-import { dropIfStalled } from './stalled-reader.ts'
 
 /** In milliseconds: how long the rest of a refused body is discarded, so that its sender can read the refusal. */
 const LINGER = 5000
@@ -41,7 +41,7 @@ export async function sendStream(exchange: Exchange, status: number, chunks: Chu
     writeHead(exchange, status)
     res.flushHeaders()
     dropIfStalled(res, runtime.settings.limits.stallTime)
-    await pipeline([Readable.from(chunks, { objectMode: false }), ...(coder ? [coder] : []), sinkOf(exchange)])
+    await pipeline([Readable.from(chunks, { objectMode: false }), ...(coder ? [coder] : []), sinkOf(res)])
     res.end()
   } catch (error) {
     // The status is out, so the broken connection is what tells the caller that the body is not whole.
@@ -54,13 +54,12 @@ export async function sendStream(exchange: Exchange, status: number, chunks: Chu
 }
 
 /** Stands between a stream and `res`, where a wrapper of `write` or `end` that throws would end the process. */
-function sinkOf({ req: { socket }, res }: Exchange): Writable {
+function sinkOf(res: ServerResponse): Writable {
   let resume: (() => void) | undefined
-  const stop = (): void => void sink.destroy()
   const sink = new Writable({
     write(chunk, _, done) {
       try {
-        if (!res.write(chunk)) resume = done
+        if (res.write(chunk) === false) resume = done
       } catch (error) {
         return done(error as Error)
       }
@@ -72,11 +71,8 @@ function sinkOf({ req: { socket }, res }: Exchange): Writable {
     resume = undefined
     waiting?.()
   })
-  // A response that waits behind another on its connection is not told when that closes.
-  socket.on('close', stop)
-  res.once('close', stop)
-  if (res.destroyed || socket.destroyed) stop()
-  return sink.once('close', () => socket.off('close', stop))
+  whenClosed(res, () => sink.destroy())
+  return sink
 }
 
 function writeHead(exchange: Exchange, status: number): void {

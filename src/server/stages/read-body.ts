@@ -16,6 +16,8 @@ const LARGEST_SHARE = 2 ** 32
 
 /** In milliseconds: how long a body waits for memory. */
 const PATIENCE = 2000
+/** In milliseconds: how long a sender may pause while it holds memory that others wait for. */
+const PAUSE = 1000
 
 /** Reads a whole body into memory. */
 export function readBytes(exchange: Exchange, limit: number): Buffer | Promise<Buffer> {
@@ -65,7 +67,7 @@ export class BodyReader {
     const { req, runtime } = this.#exchange
     const announced = Number(req.headers['content-length'] ?? Math.min(this.#limit, LARGEST_SHARE))
     const share = this.#isWhole ? this.received : announced
-    if (!(await runtime.bodies.take(share, PATIENCE))) throw busy()
+    if (!(await runtime.bodies.take(share, PATIENCE, share > runtime.settings.limits.bodySize))) throw busy()
     this.#share = share
     this.#exchange.afterwards(() => this.#keep(0))
   }
@@ -80,8 +82,9 @@ export class BodyReader {
       return
     }
     let wake = (): void => {}
-    let timer: NodeJS.Timeout | undefined
-    const { stallTime } = exchange.runtime.settings.limits
+    let silence = 0
+    const { bodies, settings } = exchange.runtime
+    const { stallTime } = settings.limits
     const onChange = (): void => wake()
     req.on('readable', onChange).on('end', onChange).on('close', onChange)
     exchange.wakeReader = onChange
@@ -92,14 +95,23 @@ export class BodyReader {
         if (chunk) {
           this.received += chunk.length
           if (this.received > this.#limit) throw tooLarge(this.#limit)
+          silence = 0
           yield chunk
           continue
         }
-        await new Promise<void>((resolve, reject) => {
-          wake = resolve
-          timer = setTimeout(() => reject(stalled(stallTime)), stallTime * 1000)
+        if (silence >= stallTime * 1000) throw stalled(stallTime)
+        if (silence >= PAUSE && this.#share > 0 && bodies.hasQueue) throw busy()
+        await new Promise<void>((resolve) => {
+          const wait = Math.min(PAUSE / 2, stallTime * 1000)
+          const timer = setTimeout(() => {
+            silence += wait
+            resolve()
+          }, wait)
+          wake = () => {
+            clearTimeout(timer)
+            resolve()
+          }
         })
-        clearTimeout(timer)
       }
       this.#isWhole = true
       // A body of unknown length has reserved the most that it could have been.

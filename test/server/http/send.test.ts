@@ -1,5 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { once } from 'node:events'
+import { IncomingMessage, ServerResponse } from 'node:http'
+import { Writable } from 'node:stream'
 import { setTimeout } from 'node:timers/promises'
 import express from 'express'
 import { expect, onTestFinished, test, vi } from 'vitest'
@@ -149,4 +151,32 @@ test('times that no timer can hold do not end a request at once', async () => {
   await setTimeout(30)
   socket.write('{}')
   expect(await until(/}$/)).toMatch(/^HTTP\/1.1 200/)
+})
+
+test('a request that came through no socket, as on a serverless platform, is read and answered', async () => {
+  const add = ({ body, signal }) => ({
+    status: 200,
+    body: new Blob([`${body.length} ${signal.aborted}`], { type: 'application/json' }),
+  })
+  const api = await createApi({ contract: contractFile(CONTRACT), handlers: { add } })
+  const text = JSON.stringify('x'.repeat(100_000))
+  const headers = { 'content-type': 'application/json', 'content-length': String(text.length) }
+  const req = Object.assign(new IncomingMessage({ readable: false }), {
+    method: 'POST',
+    url: '/data',
+    headers,
+    complete: true,
+  })
+  req.push(text)
+  req.push(null)
+  const res = new ServerResponse(req)
+  let written = ''
+  const write = (chunk, _, done) => {
+    written += chunk
+    done()
+  }
+  res.assignSocket(new Writable({ write }))
+  api.middleware(req, res)
+  await once(res, 'finish')
+  expect(written).toMatch(/^HTTP\/1.1 200.*100000 false$/s)
 })

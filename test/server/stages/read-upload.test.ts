@@ -242,3 +242,23 @@ test.for([
   await request('/form', post(`${parts.join('')}--b--\r\n`, { 'content-type': 'multipart/form-data; boundary=b' }))
   expect(bodies).toEqual([{ [name]: list }])
 })
+
+test('a sender that pauses with memory that another waits for gives way to it', async () => {
+  const { request, origin } = await start({ limits: { bufferSize: 900_000 } })
+  const head = requestHead('POST /data', 'Content-Type: application/json', 'Content-Length: 900000')
+  const { until } = await raw(origin, head + ' '.repeat(200_000))
+  await request('/healthz')
+  expect((await request('/data', { json: 'x'.repeat(400_000) })).status).toBe(200)
+  expect(await until(/}$/)).toMatch(/^HTTP\/1.1 503.*server-busy/s)
+})
+
+test('uploads in memory leave room for ordinary bodies', async () => {
+  const { handler, open, entered } = gate()
+  const { request } = await start({ handlers: { form: handler }, limits: { bufferSize: 2_500_000 } })
+  const sent = [1, 2, 3].map(() => request('/form', formWith(['note', 'x'.repeat(1_200_000)])))
+  await entered(1)
+  expect((await request('/data', { json: 'x'.repeat(400_000) })).status).toBe(200)
+  expect(handler).toHaveBeenCalledOnce()
+  open()
+  await Promise.all(sent)
+})
