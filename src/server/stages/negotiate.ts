@@ -1,8 +1,7 @@
 import Negotiator from 'negotiator'
+import { languagesOf, offersOf } from '../../contract/behaviour.ts'
 import { covers, HAL_FORMS_TYPE, JSON_TYPE } from '../../contract/media-type.ts'
 import type { Media, Operation } from '../../contract/model.ts'
-import { successResponses } from '../../contract/operations.ts'
-import { shapeOf } from '../../contract/schema/shape.ts'
 import type { Exchange } from '../exchange.ts'
 import { Problem } from '../problem.ts'
 import type { Site } from '../site.ts'
@@ -13,12 +12,6 @@ const LONGEST_REMEMBERED = 300
 const SHORT_NAMES: Record<string, string> = {
   [HAL_FORMS_TYPE]: 'hal-forms',
   'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet': 'xlsx',
-}
-
-/** The media types that an operation can succeed with, in the contract's order. */
-export function offersOf(operation: Operation): Media[] {
-  const all = successResponses(operation).flatMap(({ content }) => content)
-  return all.filter((media, index) => all.findIndex(({ type }) => type === media.type) === index)
 }
 
 /** What `?format=` takes, each with its media type. */
@@ -50,7 +43,7 @@ export function prepareNegotiation(site: Site, operation: Operation): (exchange:
   const offers = offersOf(operation)
   const formats = formatsOf(offers)
   const ownsFormat = operation.parameters.some((parameter) => parameter.in === 'query' && parameter.name === 'format')
-  const languages = languagesOf(site, operation)
+  const languages = languagesOf(site.contract, operation)
   const chosen = new Map<string | undefined, string>()
 
   function byAccept(accept: string | undefined): string {
@@ -82,14 +75,6 @@ export function prepareNegotiation(site: Site, operation: Operation): (exchange:
     if (named) exchange.accept = named
     exchange.responseType = named ?? byAccept(exchange.accept)
   }
-}
-
-/** The `enum` of an Accept-Language parameter, with its default first. */
-export function languagesOf({ contract }: Site, operation: Operation): string[] | undefined {
-  const parameter = operation.parameters.find((each) => each.in === 'header' && each.name === 'accept-language')
-  const shape = parameter && shapeOf(contract.schemas, parameter.schema)
-  const listed = shape?.get('enum')
-  return listed && [...new Set([shape?.default ?? [], listed].flat().map(String))]
 }
 
 /** A caller who accepts none of the languages gets the first, which serves them better than a 406 (RFC 9110, 12.5.4). */

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
+import { CONDITIONAL_METHODS } from '../../contract/behaviour.ts'
 import { isObject } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
 import { resultSchema, siblingOf } from '../../contract/operations.ts'
@@ -10,7 +11,6 @@ import type { Exchange } from '../exchange.ts'
 import type { Answer } from './answer.ts'
 import type { Coding } from './compress.ts'
 import { formatTag, handlerState, hashState, type State } from './entity-tags.ts'
-import { CONDITIONAL_METHODS } from './preconditions.ts'
 
 export interface Tag {
   state: State
