@@ -1,46 +1,14 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
-import { createServer } from 'node:net'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { HAL, orderIn, patch } from '../../apis/shop/shared-shop.ts'
-import { folderWith } from '../../support/files.ts'
+import { nginxBefore } from '../../support/nginx.ts'
 import { requester, startShop } from '../../support/shop.ts'
 
 const PATIENTLY = { timeout: 60_000, interval: 250 }
 
-/** nginx as a shared cache, with no rule of its own about what to keep or for whom. */
-const configuration = (port, upstream) => `
-daemon off; master_process off; pid nginx.pid; error_log stderr;
-events {}
-http {
-  access_log off;
-  ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`).join(' ')}
-  proxy_cache_path cache keys_zone=shop:1m;
-  server {
-    listen 127.0.0.1:${port};
-    location / {
-      proxy_pass ${upstream};
-      proxy_http_version 1.1;
-      proxy_cache shop;
-      proxy_cache_revalidate on;
-      add_header X-Cache $upstream_cache_status always;
-    }
-  }
-}`
-
 async function behindNginx() {
   const shop = await startShop()
-  const probe = createServer()
-  await once(probe.listen(0, '127.0.0.1'), 'listening')
-  const { port } = probe.address()
-  await once(probe.close(), 'close')
-  const folder = folderWith({ 'nginx.conf': configuration(port, shop.origin) })
-  const env = { PATH: `${process.env.PATH}:/usr/sbin` }
-  const nginx = spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], { env, stdio: 'inherit' })
-  await once(nginx, 'spawn')
-  const closed = once(nginx, 'close')
-  onTestFinished(() => nginx.kill() && closed)
-  const as = (user) => requester(`http://127.0.0.1:${port}/api/v1`, user?.token)
+  const proxy = await nginxBefore(shop.origin)
+  const as = (user) => requester(`${proxy}/api/v1`, user?.token)
   await expect.poll(async () => (await as()('/')).status, PATIENTLY).toBe(200)
   return { shop, as }
 }
