@@ -1,6 +1,6 @@
 import type { Parameter } from '../contract/model.ts'
 import type { Shape } from '../contract/schema/shape.ts'
-import { coerce } from './coerce.ts'
+import { coerce, readByBranch } from './coerce.ts'
 import { bracketPath, Fields } from './fields.ts'
 import { readJson } from './json.ts'
 import { Malformed } from './malformed.ts'
@@ -100,12 +100,16 @@ function splitterFor(style: Parameter['style'], shape: Shape): (raw: string) => 
 /** A list from its items, or an object from its names and values in turn. */
 function compose(pieces: string[], shape: Shape, decode: Unescape, depth: number): unknown {
   const texts = pieces.map(decode)
+  return readByBranch(texts, shape, (branch) => composeAs(texts, branch, depth))
+}
+
+function composeAs(texts: string[], shape: Shape, depth: number): unknown {
   if (shape.types.has('array')) return texts.map((text, index) => coerce(text, shape.item(index), depth))
-  if (texts.length === 1) return coerce(texts[0] as string, shape, depth)
+  if (texts.length === 1 || !shape.types.has('object')) return coerce(texts.join(','), shape, depth)
   if (texts.length % 2 === 1) throw new Malformed('must have a value for each name')
   const fields = new Fields(depth)
   for (let index = 0; index < texts.length; index += 2) fields.add([texts[index] as string], texts[index + 1])
-  return fields.empty ? {} : fields.toValue(shape)
+  return fields.empty ? {} : fields.readAs(shape)
 }
 
 function splitPair(pair: string): string[] {

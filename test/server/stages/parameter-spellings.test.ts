@@ -53,3 +53,18 @@ test('a sample request does not percent-encode a cookie of style cookie', async 
   const request = { path: {}, query: {}, header: {}, cookie: VALUES }
   expect(encodeRequest(contract, contract.operations[0], request).headers.cookie).toBe(HEADER)
 })
+
+test('a word or a list is read by the branch that it fits', async () => {
+  const schema = { oneOf: [{ enum: ['all'] }, { type: 'array', items: { type: 'integer' } }] }
+  const parameters = [
+    { name: 'v', in: 'header', schema },
+    { name: 'v', in: 'query', explode: false, schema },
+  ]
+  const { request } = await serveEcho(taking(...parameters))
+  for (const [v, value] of Object.entries({ all: 'all', 1: [1], '1,2': [1, 2] })) {
+    expect((await request(`/it?v=${v}`, { headers: { v } })).body).toMatchObject({
+      query: { v: value },
+      headers: { v: value },
+    })
+  }
+})
