@@ -19,6 +19,8 @@ export interface Plan {
   security?: SchemePlan[][]
   /** A write to a resource that can be read. */
   conditional?: boolean
+  /** For an action such as `/orders/1/payment`, the end of its path. The rest names the resource that it changes. */
+  action?: string
   list?: ListPlan
   links?: LinkPlan[]
 }

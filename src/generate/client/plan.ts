@@ -1,7 +1,8 @@
+import { preconditionSubject } from '../../contract/behaviour.ts'
 import { JSON_TYPE, kindOf, PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Contract, Expression, Link, Media, Operation, Response, Schema } from '../../contract/model.ts'
 import { hasHeader, resultSchema, siblingOf, successResponses } from '../../contract/operations.ts'
-import { splitTemplate } from '../../contract/path-template.ts'
+import { splitTemplate, templateKey } from '../../contract/path-template.ts'
 import { type Collection, collectionOf, findMember, pagingOf } from '../../contract/resources/collections.ts'
 import { planLinks } from '../../contract/resources/link-plan.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
@@ -28,6 +29,7 @@ export function planFor(contract: Contract, operation: Operation): object {
     ...answerPlan(contract, operation),
     security: securityPlan(contract, operation),
     conditional: hasHeader(operation, 'if-match') || (isWrite && !!siblingOf(contract, operation, 'GET')),
+    action: hasHeader(operation, 'if-match') && actionOf(contract, operation),
     list: listPlan(contract, operation),
     links: successResponses(operation).flatMap((response) =>
       linksOf(contract, operation, response).map((link) => linkPlan(link, response)),
@@ -35,6 +37,11 @@ export function planFor(contract: Contract, operation: Operation): object {
   }
   const matters = (value: unknown): boolean => (Array.isArray(value) ? value.length > 0 : !!value)
   return Object.fromEntries(Object.entries(plan).filter(([, value]) => matters(value)))
+}
+
+function actionOf(contract: Contract, operation: Operation): string | undefined {
+  const subject = preconditionSubject(contract, operation)
+  return subject && escapeUrl(templateKey(operation.path).slice(templateKey(subject.path).length))
 }
 
 /** A response's own links, or those that it has from the GET that reads the same resource. */

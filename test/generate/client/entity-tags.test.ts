@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { ok } from '../../support/api.ts'
 import { scriptedClient, serveWithClient } from '../../support/client.ts'
 import { NOTES, notesHandlers } from '../../support/notes-api.ts'
 
@@ -49,4 +50,24 @@ test('a weak tag, which could never match, is not sent', async () => {
   await client.getNote({ params })
   await write(client, 'a')
   expect(sent[1].headers).not.toHaveProperty('if-match')
+})
+
+test('an action that declares If-Match quotes the tag of the resource above it', async () => {
+  const responses = ok({ type: 'object', properties: { paid: { type: 'integer' } } })
+  const parameters = [{ name: 'If-Match', in: 'header', required: true, schema: { type: 'string' } }]
+  const paths = {
+    '/orders/{id}': { get: { operationId: 'get', responses } },
+    '/orders/{id}/payment': { post: { operationId: 'pay', parameters, responses } },
+  }
+  let paid = 0
+  const get = () => ({ status: 200, body: { paid }, headers: { etag: `"v${paid}"` } })
+  const pay = () => get(paid++)
+  const { client } = await serveWithClient({ paths }, { handlers: { get, pay } })
+  const status = async () => (await client.pay({ params })).status
+  await client.get({ params })
+  expect([await status(), await status()]).toEqual([200, 200])
+  paid++
+  expect([await status(), await status()]).toEqual([412, 412])
+  await client.get({ params })
+  expect(await status()).toBe(200)
 })
