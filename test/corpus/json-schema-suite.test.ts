@@ -23,24 +23,21 @@ const LEFT_OUT = [
   /Javascript object property names: all present/,
 ]
 
-/** For each file, the values that get the wrong answer. Bare Ajv has them all wrong too. */
+/** For each file, the values that get the wrong answer. */
 const KNOWN_FAILURES = {
-  'format/date-time.json': [
-    '1985-04-12T23:20:50+01',
-    '2016-12-31T24:59:60+01:00',
-    '1985-04-12T00:59:59.999999999999999Z',
+  // Leap seconds are refused.
+  'format/date-time.json': ['1998-12-31T23:59:60Z', '1998-12-31T15:59:60.123-08:00'],
+  'format/time.json': [
+    '23:59:60Z',
+    '23:59:60+00:00',
+    '01:29:60+01:30',
+    '23:29:60+23:30',
+    '15:59:60-08:00',
+    '00:29:60-23:30',
   ],
+  // Bare Ajv has the rest wrong too.
   'format/duration.json': ['P1Y2D', 'PT1H2S'],
-  'format/email.json': [
-    '"joe bloggs"@example.com',
-    '"joe..bloggs"@example.com',
-    '"joe@bloggs"@example.com',
-    'joe.bloggs@[127.0.0.1]',
-    'joe.bloggs@[IPv6:::1]',
-  ],
   'format/hostname.json': ['example.'],
-  'format/uri.json': ['http://example.com:abc/path', 'http://[::ffff:01.2.3.4]', 'http:/[::1]'],
-  'format/uuid.json': ['urn:uuid:2eb8aa08-aa98-11ea-b4aa-73b441d16380'],
   'unevaluatedItems.json': [
     ['yes', 'no'],
     ['yes', false],
