@@ -1,9 +1,10 @@
 // The statuses and headers that the server adds to an operation. The handler types, the response check, the mock and
 // /openapi.json all read them here.
 
-import { CONDITIONAL_METHODS, isIdempotent, languagesOf, offersOf, requiresIfMatch } from './behaviour.ts'
+import { isIdempotent, isWrite, languagesOf, offersOf, preconditionSubject, requiresIfMatch } from './behaviour.ts'
 import type { Contract, Operation, Parameter, Response } from './model.ts'
 import { mergedSchema, responseFor, resultSchema, siblingOf } from './operations.ts'
+import { servesRanges } from './ranges.ts'
 import { pagingOf } from './resources/collections.ts'
 import { planLinks } from './resources/link-plan.ts'
 import { shapeOf } from './schema/shape.ts'
@@ -19,10 +20,10 @@ export interface Deployment {
  * - `always`: the server works it out for each response.
  * - `default`: the same, but a handler's own value takes its place or joins it.
  * - `download`: where the handler returns a file.
- * - `refusal`: where the server gives this status itself.
+ * - `ownStatus`: where the server gives this status itself.
  * - `sometimes`: it depends on the request.
  */
-export type Sent = 'always' | 'default' | 'download' | 'refusal' | 'sometimes'
+export type Sent = 'always' | 'default' | 'download' | 'ownStatus' | 'sometimes'
 
 export interface AddedHeader {
   name: string
@@ -42,13 +43,19 @@ export function isStandardHeader(name: string): boolean {
 export function addedStatuses(contract: Contract, operation: Operation, served: Deployment = {}): Map<number, string> {
   const { body, security, method } = operation
   const idempotent = isIdempotent(operation)
-  const conditional = CONDITIONAL_METHODS.includes(method)
+  const conditional = isWrite(operation) && !operation.ownPreconditions
+  const ranged = servesRanges(contract, operation)
   const rows: [status: number, applies: unknown, description: string][] = [
+    [206, ranged, 'The part of the file that Range asked for.'],
     [304, method === 'GET', 'The copy that the client holds is still current.'],
-    [400, body || operation.parameters.length > 0, 'The request is not valid. `errors` lists each violation.'],
+    [
+      400,
+      body || conditional || operation.parameters.length > 0,
+      'The request is not valid. `errors` lists each violation.',
+    ],
     [401, security.some((requirement) => requirement.length > 0), 'Credentials are missing or not valid.'],
     [403, security.flat().some(({ scopes }) => scopes.length > 0), 'The client lacks a scope.'],
-    [404, conditional && siblingOf(contract, operation, 'GET'), 'There is no such resource.'],
+    [404, conditional && preconditionSubject(contract, operation), 'There is no such resource.'],
     [406, offersOf(operation).length > 0, 'None of the acceptable media types is available.'],
     [408, body, 'The body did not arrive in time.'],
     [409, mergedSchema(contract, operation), 'The resource keeps changing.'],
@@ -56,6 +63,7 @@ export function addedStatuses(contract: Contract, operation: Operation, served: 
     [412, method === 'GET' || conditional, 'A precondition does not hold.'],
     [413, body, 'The body is too large.'],
     [415, body, 'The media type of the body is not accepted.'],
+    [416, ranged, 'The range is outside the file.'],
     [422, idempotent, 'This Idempotency-Key was used for a different request.'],
     [428, requiresIfMatch(operation), 'If-Match is required.'],
     [429, operation.rateLimit, 'The rate limit is spent.'],
@@ -76,22 +84,28 @@ export function addedHeaders(
   const { method, rateLimit } = operation
   const is = (...codes: number[]): boolean =>
     codes.some((code) => String(code) === status || responseFor(operation, code)?.status === status)
-  const response =
-    operation.responses.find((each) => each.status === status && status !== '304') ??
-    responseFor(operation, status === '304' ? 200 : Number(status))
+  const declared = operation.responses.find((each) => each.status === status)
+  // A 304, and a 206 that the server makes, stand for the 200.
+  const isOf200 = status === '304' || (status === '206' && !declared)
+  const response = isOf200 ? responseFor(operation, 200) : (declared ?? responseFor(operation, Number(status)))
   const links = response ? planLinks(contract, operation, response).links : []
   const self = links.find(({ rel }) => rel === 'self')
   const succeeds = status.startsWith('2') || is(200)
-  const hasContent = !!response?.content.length && !is(304)
-  const paged = (succeeds || is(304)) && pagingOf(contract, operation)
+  const hasContent = !!response?.content.length && status !== '304'
+  const paged = (succeeds || isOf200) && pagingOf(contract, operation)
   const read = method === 'POST' ? contract.operations.find(({ id }) => id === self?.target) : undefined
   const isStep = is(200, 201) && holdsResult(contract, response, read)
   const isUpdate =
     is(200, 201) &&
     /^(PUT|PATCH)$/.test(method) &&
     holdsResult(contract, response, siblingOf(contract, operation, 'GET'))
-  const tagged = is(304) || (method === 'GET' && hasContent && is(200, 203)) || isStep || isUpdate
+  const tagged =
+    (status === '304' && method === 'GET') ||
+    (method === 'GET' && hasContent && is(200, 203, 206)) ||
+    isStep ||
+    isUpdate
   const idempotent = isIdempotent(operation)
+  const ranged = servesRanges(contract, operation)
   const fixed = fixedHeaders(contract, operation)
 
   const rows: [name: string, applies: unknown, sent: Sent, description?: string][] = [
@@ -117,19 +131,21 @@ export function addedHeaders(
     ['Content-Encoding', succeeds && hasContent, 'sometimes', 'How a large body is compressed.'],
     ['Content-Language', hasContent && languagesOf(contract, operation), 'default', 'The language that was chosen.'],
     ['Content-Disposition', response && takesFile(contract, response), 'download'],
+    ['Accept-Ranges', ranged && is(200, 206), 'default', 'Says that a client may ask for a part with Range.'],
+    ['Content-Range', ranged && is(206, 416), 'ownStatus', 'Which bytes these are, and the size of the file.'],
     ['Link', links.length > 0 || paged, 'default', 'What the client may do next (RFC 8288).'],
     ['Location', self && is(201, 202, 303), 'default', 'The address of the resource.'],
-    ['WWW-Authenticate', is(403), 'refusal', 'The credentials that are needed.'],
+    ['WWW-Authenticate', is(403), 'ownStatus', 'The credentials that are needed.'],
     ['WWW-Authenticate', is(401), 'default', 'The credentials that are needed.'],
     ['Retry-After', is(503) && operation.body, 'sometimes', 'Seconds to wait before trying again.'],
     [
       'Retry-After',
       (is(429) && rateLimit) || (is(409) && idempotent),
-      'refusal',
+      'ownStatus',
       'Seconds to wait before trying again.',
     ],
-    ['Accept', is(415), 'refusal', 'The media types that are accepted.'],
-    ['Accept-Patch', is(415) && method === 'PATCH', 'refusal', 'The media types that are accepted.'],
+    ['Accept', is(415), 'ownStatus', 'The media types that are accepted.'],
+    ['Accept-Patch', is(415) && method === 'PATCH', 'ownStatus', 'The media types that are accepted.'],
     ['Idempotent-Replayed', idempotent && response, 'sometimes', 'Present when this repeats an earlier response.'],
     ['RateLimit', rateLimit, 'always', 'What is left of the rate limit, and the seconds until it is renewed.'],
     ['RateLimit-Policy', rateLimit, 'always', 'The rate limit and its window.'],

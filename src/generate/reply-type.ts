@@ -80,8 +80,8 @@ function headersMember(contract: Contract, outcome: Outcome, needed: Parameter[]
 }
 
 /** The header must be named, in a usual letter case. It may be `undefined`, for where middleware sets it. */
-function inAnySpelling({ name }: Parameter): Type {
+function inAnySpelling({ name, spelling = name }: Parameter): Type {
   const title = name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())
   const usual = title.replace('Etag', 'ETag').replace('Ratelimit', 'RateLimit')
-  return union(...[name, title, usual].map((each) => atom(`{ ${key(each)}: $Headers[string] }`)))
+  return union(...[name, spelling, title, usual].map((each) => atom(`{ ${key(each)}: $Headers[string] }`)))
 }

@@ -5,6 +5,7 @@ import { unusedName } from '../document/operation-id.ts'
 import { asList, asObject, asText, type JsonObject, mapValues } from '../json.ts'
 import { essenceOf, kindOf, PROBLEM_TYPE } from '../media-type.ts'
 import type { Contract, Media, Operation } from '../model.ts'
+import { responseFor } from '../operations.ts'
 import { schemaRef } from '../schema/tree.ts'
 import { EFFECTIVE_SCHEMAS } from './effective-schemas.ts'
 
@@ -98,7 +99,8 @@ class Amender {
     const statuses = addedStatuses(this.#contract, operation, served)
     for (const [status, description] of statuses) {
       // A handler may still answer an error with the body of the range or default that covered it.
-      const covering = status < 400 ? undefined : (responses[`${String(status)[0]}XX`] ?? responses.default)
+      const covering =
+        status === 304 ? undefined : responses[responseFor(operation, status === 206 ? 200 : status)?.status ?? '']
       responses[status] ??= { ...dereference(this.#document, covering), description }
     }
     return mapValues(responses, (given, status) => {
@@ -112,7 +114,11 @@ class Amender {
         if (this.#contract.formats.includes('html')) content['text/html'] ??= { schema: { type: 'string' } }
       }
       const added = addedHeaders(this.#contract, operation, status, served)
-      const headers = this.#headers(asObject(response.headers), added, statuses.has(Number(status)))
+      const headers = this.#headers(
+        asObject(response.headers),
+        added,
+        Number(status) >= 400 && statuses.has(Number(status)),
+      )
       return { description: '', ...response, headers, ...(Object.keys(content).length > 0 && { content }) }
     })
   }
@@ -129,7 +135,7 @@ class Amender {
   #headers(declared: JsonObject, added: Map<string, AddedHeader>, byServer: boolean): JsonObject {
     const headers = mapValues(declared, (given, name) => {
       const [header, own] = [dereference(this.#document, given), added.get(name.toLowerCase())]
-      const isSent = !byServer || isSupplied(own) || own?.sent === 'refusal'
+      const isSent = !byServer || isSupplied(own) || own?.sent === 'ownStatus'
       return header.required && !isSent ? { ...header, required: false } : given
     })
     const known = Object.keys(declared).map((name) => name.toLowerCase())

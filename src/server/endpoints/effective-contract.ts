@@ -1,7 +1,8 @@
-import { CONDITIONAL_METHODS, offersOf } from '../../contract/behaviour.ts'
+import { offersOf, preconditionSubject } from '../../contract/behaviour.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
-import { hasHeader, siblingOf } from '../../contract/operations.ts'
+import { hasHeader } from '../../contract/operations.ts'
 import { type AddedParameter, effectiveDocument } from '../../contract/publish/effective.ts'
+import { servesRanges } from '../../contract/ranges.ts'
 import type { Routes } from '../routing/routes.ts'
 import { formatsOf } from '../stages/negotiate.ts'
 
@@ -24,10 +25,13 @@ export function effectiveContract(routes: Routes, prefix: string, versioned: boo
 
 function parametersOf(contract: Contract, operation: Operation, versioned: boolean): AddedParameter[] {
   const { method, parameters } = operation
-  const isConditionalWrite = CONDITIONAL_METHODS.includes(method) && siblingOf(contract, operation, 'GET')
+  const isConditionalWrite = !operation.ownPreconditions && preconditionSubject(contract, operation)
+  const ranged = servesRanges(contract, operation)
   const headers: [name: string, applies: unknown, description: string][] = [
     ['If-None-Match', method === 'GET', 'The ETag of a copy that you hold. If it is still current, the answer is 304.'],
     ['If-Match', isConditionalWrite, 'The ETag that you read. If the resource has changed since, the answer is 412.'],
+    ['Range', ranged, 'One range of bytes, such as `bytes=0-1023`. The response is then 206.'],
+    ['If-Range', ranged, 'The ETag of the part that you hold. If the file has changed, all of it is sent.'],
     ['API-Version', versioned, 'Chooses among the versions that share a path.'],
   ]
   const added: AddedParameter[] = headers
