@@ -5,6 +5,7 @@ import { jsonMedia, mediaFor, PROBLEM_TYPE } from '../contract/media-type.ts'
 import type { Contract, Media, Operation, Response } from '../contract/model.ts'
 import { responseFor, siblingOf } from '../contract/operations.ts'
 import { shapeOf } from '../contract/schema/shape.ts'
+import { fits } from '../samples/fit.ts'
 import type { HandlerRequest, Reply } from '../server/handler.ts'
 import { Problem } from '../server/problem.ts'
 import { bodyFrom } from './body.ts'
@@ -87,14 +88,13 @@ export class Examples {
       throw badPreference(`the ${status} response has no example of that name. ${known}`)
     }
     const headers = headersFor(contract, operation, status, answer?.headers ?? {})
-    if (status >= 400 && media?.type === PROBLEM_TYPE && names.length === 0) {
+    if (status >= 400 && media?.type === PROBLEM_TYPE && !statesValues(contract, media)) {
       return { ...refusal(contract, operation, askedFor(status)), headers }
     }
     const body =
       media && bodyFrom(contract, media, answer?.body, { seed, isExample: seed === undefined && names.length > 0 })
     if (media?.type === 'image/*') headers['content-type'] = 'image/png'
-    const statesStatus = status >= 400 && names.length === 0 && isObject(body) && typeof body.status === 'number'
-    return { status, headers, body: statesStatus ? { ...body, status } : body }
+    return { status, headers, body: media && names.length === 0 ? withStatus(contract, media, body, status) : body }
   }
 }
 
@@ -108,6 +108,21 @@ function sourceOf(contract: Contract, content: Media[], type: string | undefined
   return media.derived || isText || media.kind === 'hal' || (isBare && /^(xml|csv|html)$/.test(media.kind))
     ? json
     : media
+}
+
+/** Whether the contract has an example of a body, or of any of its fields. */
+function statesValues({ schemas }: Contract, { examples, schema }: Media): boolean {
+  const shape = shapeOf(schemas, schema)
+  return examples.length > 0 || [shape, ...shape.properties.values()].some((each) => each.get('examples'))
+}
+
+/** Many errors share one schema, whose example of a `status` field is true of only one of them. */
+function withStatus({ schemas }: Contract, { schema }: Media, body: unknown, status: number): unknown {
+  if (status < 400 || !isObject(body) || typeof body.status !== 'number') return body
+  const shape = shapeOf(schemas, schema)
+  const isStated = shape.get('examples') ?? shape.member('status').get('examples') ?? shape.member('status').default
+  const isOwnCode = isStated !== undefined && (body.status < 400 || body.status > 599)
+  return !isOwnCode && fits(schemas, [schema], 'response', { ...body, status }) ? { ...body, status } : body
 }
 
 function askedFor(status: number): Problem {

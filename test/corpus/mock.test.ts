@@ -1,38 +1,19 @@
-import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { loadContract } from '../../src/contract/load.ts'
 import { essenceOf, kindOf, mediaFor } from '../../src/contract/media-type.ts'
 import { responseFor, successResponses } from '../../src/contract/operations.ts'
-import { validatorFor } from '../../src/contract/schema/validator.ts'
 import { snapshotOf } from '../../src/mock/state/snapshot.ts'
-import { encodeRequest } from '../../src/samples/encode-request.ts'
-import { sampleRequest } from '../../src/samples/request.ts'
-import { folderWith, projectRoot } from '../support/files.ts'
+import { folderWith } from '../support/files.ts'
 import { mockFile, startMock } from '../support/mock.ts'
+import { readOriginal } from './original-schemas.ts'
+import { corpus, entries, requestFor } from './requests.ts'
 
-const corpus = join(projectRoot, '../shared/corpus')
-const entries = readFileSync(join(corpus, 'MANIFEST.tsv'), 'utf8')
-  .trim()
-  .split('\n')
-  .slice(1)
-  .map((line) => line.split('\t'))
-  .map(([entry, , operations]) => ({ entry, operations: Number(operations) }))
-
-function withCredentials({ securitySchemes }, { security }, { url, headers, ...rest }) {
-  const all = { ...headers }
-  for (const scheme of (security[0] ?? []).map((need) => securitySchemes[need.scheme])) {
-    if (scheme.type === 'basic') all.authorization = `Basic ${btoa('any:thing')}`
-    else if (scheme.type !== 'apiKey') all.authorization = `${scheme.scheme ?? 'Bearer'} anything`
-    else if (scheme.in === 'header') all[scheme.name.toLowerCase()] ??= 'anything'
-    else if (scheme.in === 'cookie') all.cookie = [all.cookie, `${scheme.name}=anything`].filter(Boolean).join('; ')
-    else url += `${url.includes('?') ? '&' : '?'}${scheme.name}=anything`
-  }
-  return { ...rest, url, headers: all }
-}
+/** No other tool here reads RAML, so its schemas are those of the conversion to OpenAPI. */
+const originalOf = ({ file, document }) => readOriginal(file.endsWith('.raml') ? structuredClone(document) : file)
 
 /** Why an answer is not a success that fits the contract, if it is not. */
-function misfitOf(contract, operation, { status, headers, text, body }) {
+function misfitOf(original, operation, { status, headers, text, body }) {
   const response = responseFor(operation, status)
   const successes = successResponses(operation)
   const isWanted = successes.length > 0 ? status < 400 && successes.includes(response) : response || status === 200
@@ -44,15 +25,7 @@ function misfitOf(contract, operation, { status, headers, text, body }) {
   const media = type && mediaFor(response.content, type)
   if (!media) return `the type "${type}" is not declared`
   if (kindOf(type) !== 'json') return text === '' ? 'an empty body' : undefined
-  const [fault] = validatorFor(contract.schemas, media.schema, 'response')(body)
-  return fault && `body${fault.pointer} ${fault.detail}`
-}
-
-function requestFor(contract, operation) {
-  const sample = sampleRequest(contract, operation, { size: 'minimal' })
-  // `fetch` sends no body with these.
-  if (sample && /^(GET|HEAD)$/.test(operation.method)) delete sample.body
-  return sample && withCredentials(contract, operation, encodeRequest(contract, operation, sample))
+  return original.errorIn(operation, status, type, body)
 }
 
 async function* exchangesWith({ contract, request }, operations = contract.operations) {
@@ -68,9 +41,12 @@ const results = { static: { fitting: 0, rest: [] }, dynamic: { fitting: 0, rest:
 
 describe.for(entries)('the mock of $entry', ({ entry, operations }) => {
   let contract
+  let original
   beforeAll(async () => {
     contract = await loadContract(join(corpus, entry))
+    original = await originalOf(contract)
     return () => {
+      original = undefined
       contract = undefined
     }
   })
@@ -78,7 +54,7 @@ describe.for(entries)('the mock of $entry', ({ entry, operations }) => {
   test.for(Object.keys(MODES))('starts and gives %s answers', async (mode) => {
     let fitting = 0
     for await (const { name, operation, answer } of exchangesWith(await startMock(contract, MODES[mode]))) {
-      const misfit = answer ? misfitOf(contract, operation, answer) : 'no valid request was found'
+      const misfit = answer ? misfitOf(original, operation, answer) : 'no valid request was found'
       if (misfit) results[mode].rest.push(`  ${entry}: ${name}: ${misfit}`)
       else fitting++
     }
@@ -97,13 +73,13 @@ describe.for(entries)('the mock of $entry', ({ entry, operations }) => {
       // A made-up id may well name nothing, or something that is there already.
       if (!answer || /There is (no|already)/.test(answer.text) || (answer.status > 400 && role !== 'create')) continue
       if (answer.status === 404 || !answer.headers['specbound-mock']) continue
-      const misfit = misfitOf(contract, operation, answer)
+      const misfit = misfitOf(original, operation, answer)
       if (misfit) faults.push(`${name}: ${misfit}`)
       if (role !== 'create' || !shelf.read || misfit || init.body === '[]') continue
       const read = shelf.read.operation
       const { url, headers } = requestFor(contract, read)
       const path = answer.headers.location.slice(contract.basePath.length) + url.replace(/^[^?]*/, '')
-      const unread = misfitOf(contract, read, await mock.get(path, headers))
+      const unread = misfitOf(original, read, await mock.get(path, headers))
       if (unread) faults.push(`${name}, then GET ${path}: ${unread}`)
     }
     expect(faults).toEqual([])
@@ -112,12 +88,27 @@ describe.for(entries)('the mock of $entry', ({ entry, operations }) => {
   })
 })
 
-test.for(Object.keys(MODES))('at least 98 in 100 operations give a %s answer that fits the contract', (mode) => {
+test.for(Object.keys(MODES))('every operation gives a %s answer that fits the contract', (mode) => {
   const { fitting, rest } = results[mode]
   const total = entries.reduce((sum, { operations }) => sum + operations, 0)
   const figure = `${mode} mock: ${fitting} of ${total} operations fit (${((100 * fitting) / total).toFixed(2)}%)`
   process.stdout.write(`${[figure, ...rest].join('\n')}\n`)
-  expect(fitting / total).toBeGreaterThanOrEqual(0.98)
+  expect(rest).toEqual([])
+  expect(fitting).toBe(total)
+})
+
+test.for([
+  ['a wrong type', (pet) => ({ ...pet, name: 7 }), /name.*string/],
+  ['a missing field', ({ photoUrls, ...pet }) => pet, /photoUrls/],
+  ['a value outside an enum', (pet) => ({ ...pet, status: 'lost' }), /status/],
+  ['a wrong type behind a reference', (pet) => ({ ...pet, tags: [{ id: 'one' }] }), /tags\/0\/id/],
+])('a body with %s is found out', async ([, spoil, error]) => {
+  const { contract, request } = await mockFile(join(corpus, 'openapi/swagger-petstore/openapi.yaml'))
+  const [original, operation] = [await originalOf(contract), contract.operations.find(({ id }) => id === 'getPetById')]
+  const { url, ...init } = requestFor(contract, operation)
+  const answer = await request(url, init)
+  expect(misfitOf(original, operation, answer)).toBeUndefined()
+  expect(misfitOf(original, operation, { ...answer, body: spoil(answer.body) })).toMatch(error)
 })
 
 const SCENARIOS = [

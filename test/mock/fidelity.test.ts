@@ -90,6 +90,17 @@ describe.for([
   })
 })
 
+test.for([
+  ["a problem keeps its fields' examples", { title: { ...text, example: 'No such book' } }, { title: 'No such book' }],
+  ["another error's status gives way to its own", { status: { ...integer, example: 400 } }, { status: 404 }],
+  ["a status that is the API's own code stays", { status: { ...integer, example: 17 } }, { status: 17 }],
+  ['a status that may have only one value keeps it', { status: { enum: [400], example: 400 } }, { status: 400 }],
+])('in an error, %s', async ([, fields, expected]) => {
+  const missing = { description: 'None', content: { 'application/problem+json': { schema: object(fields) } } }
+  const { get } = await mockOf(answering({ ...ok(text), 404: missing }))
+  expect(await get('/it', { prefer: 'code=404' })).toMatchObject({ status: 404, body: expected })
+})
+
 describe('dynamic data', () => {
   test.for([
     [{ maxItems: 2 }, [1, 2]],
