@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import type { PGlite } from '@electric-sql/pglite'
 import type { SqlDriverAdapterFactory } from '@prisma/client/runtime/client'
 import { guardedAdapter, type Transaction } from './guarded-adapter.ts'
+import { nameStackOverflow } from './stack-overflow.ts'
 
 type Connection = Pick<PGlite, 'query'>
 
@@ -27,7 +28,9 @@ function withAdapterErrors(connection: Connection): Connection {
   return {
     query: <Row>(...query: Parameters<Connection['query']>) =>
       connection.query<Row>(...query).catch((error) => {
-        throw error?.severity ? Object.setPrototypeOf(error, messages.DatabaseError.prototype) : error
+        throw error?.severity
+          ? Object.setPrototypeOf(nameStackOverflow(error), messages.DatabaseError.prototype)
+          : error
       }),
   }
 }

@@ -6,6 +6,7 @@ import { SetupError } from '../contract/findings.ts'
 import { type Driver, lastRows, type Query } from './driver.ts'
 import { embeddedAdapter } from './embedded-adapter.ts'
 import { lockFolder } from './folder-lock.ts'
+import { recoverFromStackOverflows } from './stack-overflow.ts'
 
 const VACUUM_INTERVAL = 15 * 60_000
 
@@ -42,7 +43,7 @@ async function open(folder: string, extensions: string[]): Promise<Driver> {
     const files = join(folder, 'pglite')
     const bundled = await loadExtensions(extensions)
     if (!existsSync(files)) await initialise(files)
-    return driverFor(await PGlite.create(files, { extensions: bundled }), unlock)
+    return driverFor(recoverFromStackOverflows(await PGlite.create(files, { extensions: bundled })), unlock)
   } catch (error) {
     await unlock?.()
     if (error instanceof SetupError) throw error

@@ -47,7 +47,8 @@ export function translateError(thrown: unknown): Problem | undefined {
   if (state === '23514' || state === '23P01') return new Problem(409, 'The change would break a rule of the data.')
   if (state === '22021' || state === '22P05') return new Problem(400, 'Text cannot contain the character U+0000.')
   if (state === '22P02') return new Problem(400, 'A value does not have the form that its field needs.')
-  if (['22001', '22003', '22008', '54000'].includes(state)) return new Problem(400, 'A value is too large to store.')
+  if (['22001', '22003', '22008', '54000', '54001'].includes(state))
+    return new Problem(400, 'A value is too large to store.')
   return undefined
 }
 

@@ -131,6 +131,16 @@ export function isolationSuite(getDatabase, place) {
       expect(await query("SELECT 'x; BEGIN' AS text")).toEqual([{ text: 'x; BEGIN' }])
     })
 
+    test("a value that overflows the database's stack fails only its own query", async () => {
+      const { prisma, serverOptions } = getDatabase()
+      const overflow = () => prisma.$queryRaw`SELECT ${'['.repeat(100_000) + ']'.repeat(100_000)}::text::jsonb IS NULL`
+      for (const run of [overflow, () => prisma.$transaction(overflow), overflow]) {
+        expect(serverOptions.translateError(await run().catch((error) => error))).toMatchObject({ status: 400 })
+        await prisma.$transaction(() => prisma.contact.create({ data: { name: 'next' } }))
+      }
+      expect(await names()).toEqual(['next', 'next', 'next'])
+    })
+
     test("a write is not undone by another request's rollback", async () => {
       const { prisma } = getDatabase()
       const undone = prisma.$transaction(async () => {
