@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto'
 import { SetupError } from '../contract/findings.ts'
 import type { Query } from './driver.ts'
+import { CREATES_INDEX, dropIndex, dropUnfinishedIndexes, invalidIndexes } from './invalid-indexes.ts'
 import type { Migration } from './migration-files.ts'
 import { leavesTransactionOpen, type Statement, splitStatements, transactionControl } from './statements.ts'
 
@@ -23,6 +24,8 @@ const COMMITS_BY_ITSELF = '2D000'
 /** The SQLSTATE for the use of an enum value in the transaction that added it. */
 const UNCOMMITTED_VALUE = '55P04'
 
+/** The log of version 0.1.0 for a script that PostgreSQL refused and rolled back. */
+const REFUSED_WHOLE = /^[A-Z ]+ cannot run inside a transaction block$/
 const ADDS_VALUE = /^ALTER\s+TYPE\b.*\bADD\s+VALUE\b/is
 const CHANGES_SETTING = /^(RESET\s|SET\s+(?!LOCAL\b|TRANSACTION\b|CONSTRAINTS\b)|SELECT\s+(pg_catalog\.)?set_config\b)/i
 /** A script's own BEGIN and ROLLBACK must not undo the statements before them. Its COMMIT ends the step. */
@@ -92,7 +95,7 @@ export async function applyMigration(
     } catch (error) {
       // A failed CONCURRENTLY leaves an invalid index, which IF NOT EXISTS would then take for a finished one.
       for (const index of await invalidIndexes(query, statement)) {
-        if (!before.includes(index)) await query(`DROP INDEX CONCURRENTLY ${index}`)
+        if (!before.some(({ name }) => name === index.name)) await dropIndex(query, index)
       }
       resumable = code === NEEDS_NO_TRANSACTION
       throw error
@@ -122,6 +125,7 @@ export async function applyMigration(
 
   try {
     for (const statement of statements.slice(0, done)) if (CHANGES_SETTING.test(statement.sql)) await run(statement)
+    if (record) await dropUnfinishedIndexes(query, statements.slice(done))
     do {
       const commit = statements.findIndex((each, index) => index >= done && transactionControl(each) === 'commit')
       await step(commit < 0 ? statements.length : commit + 1)
@@ -144,22 +148,15 @@ function cutBefore(statements: Statement[], done: number, failed: number, code =
   return leavesTransactionOpen(statements.slice(0, cut)) ? undefined : cut
 }
 
-/** The invalid indexes that the statement may have made, without those that another connection is still building. */
-async function invalidIndexes(query: Query, { sql }: Statement): Promise<string[]> {
-  const rows = await query<{ name: string }>(
-    `SELECT indexrelid::regclass::text AS name
-    FROM pg_index JOIN pg_class i ON i.oid = indexrelid JOIN pg_class t ON t.oid = indrelid
-    WHERE NOT indisvalid AND i.relkind = 'i' AND (strpos(lower($1), lower(t.relname)) > 0 OR $1 ~* '^REINDEX')
-      AND NOT EXISTS (SELECT FROM pg_locks WHERE relation = indrelid AND mode = 'ShareUpdateExclusiveLock'
-        AND pid IN (SELECT pid FROM pg_stat_progress_create_index))`,
-    [sql],
-  )
-  return rows.map(({ name }) => name)
-}
-
-/** Whether the statements that an unfinished migration has committed are known, and still begin its file. */
+/** Whether an unfinished migration can go on from its recorded step with nothing skipped or done twice. */
 export function canResume({ steps, logs }: MigrationRecord, migration: Migration | undefined): boolean {
-  return Boolean(migration && logs?.endsWith(progressNote(splitStatements(migration.sql), steps)))
+  if (!migration) return false
+  const statements = splitStatements(migration.sql)
+  if (logs?.endsWith(progressNote(statements, steps))) return true
+  // A crash leaves no note, and neither did version 0.1.0. An index cannot be made twice, so it is safe to try again.
+  if (steps > 0 || statements.length === 0) return false
+  if (statements.every(({ sql }) => CREATES_INDEX.test(sql))) return true
+  return REFUSED_WHOLE.test(logs ?? '') && !statements.some((each) => transactionControl(each) === 'commit')
 }
 
 function progressNote(statements: Statement[], count: number): string {

@@ -146,6 +146,20 @@ export function migrationSuite(open) {
     expect(await driver.query(state)).toEqual([{ indisvalid: true, indisunique: false }])
   })
 
+  test.each([
+    ['could not create unique index "i"', () => ''],
+    ['CREATE INDEX CONCURRENTLY cannot run inside a transaction block', () => table('b')],
+  ])('one that version 0.1.0 left unfinished runs again: %s', async (logs, before) => {
+    const a = `${table('a')} INSERT INTO ${schema}.a VALUES (1), (1)`
+    await migrate({ a })
+    await expect(driver.query(`CREATE UNIQUE INDEX CONCURRENTLY i ON ${schema}.a (n)`)).rejects.toThrow('unique index')
+    const record = `INSERT INTO ${schema}._prisma_migrations (id, checksum, migration_name, logs) VALUES ('1', '', 'b', $1)`
+    await driver.query(record, [logs])
+    await migrate({ a, b: `${before()}CREATE INDEX CONCURRENTLY IF NOT EXISTS i ON ${schema}.a (n)` })
+    const state = `SELECT indisvalid FROM pg_index WHERE indexrelid = '${schema}.i'::regclass`
+    expect(await driver.query(state)).toEqual([{ indisvalid: true }])
+  })
+
   test('a block that commits by itself runs, and is not repeated after it fails', async () => {
     const block = (last) => `DO $$ BEGIN INSERT INTO ${schema}.a VALUES (1); COMMIT; PERFORM ${last}; END $$`
     const scripts = { a: table('a') + block('1'), b: block('1/0') }

@@ -58,7 +58,7 @@ async function expectUpgrade(startRelease, env) {
   await before(`/orders/${order.id}/confirmation`, { method: 'POST' })
   expect((await before(`/reports/${report.id}`)).body.status).toBe('queued')
   const paths = ['/products?limit=100', '/categories', '/orders', '/me', `/files/${upload.items[0].id}/content`]
-  const read = (request) => Promise.all(paths.map(async (path) => (await request(path)).body))
+  const read = (request) => Promise.all(paths.map((path) => request(path).then(({ body, text }) => body ?? text)))
   const stored = await read(before)
   await old.stop()
 
