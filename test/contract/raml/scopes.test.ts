@@ -101,11 +101,14 @@ ${declarations}
   })
 
   test.for([
+    'types: { note: note }',
+    'types: { note: { type: memo }, memo: { type: note } }',
     'types: { note: "note | string" }',
     'types: { note: "note?" }',
     'types: { note: [note, object] }',
     'types: { note: { type: { type: note }, properties: { a: string } } }',
     'types: { note: { type: note, discriminator: a, properties: { a: string } } }',
+    `schemas: { note: '{ "$ref": "note" }' }`,
     `schemas: { note: '{ "allOf": [{ "$ref": "#" }] }' }`,
   ])('is an error at its line as `%s`', async (declarations) => {
     const { places } = await refusal(load(using('1.0', declarations)))
