@@ -8,7 +8,8 @@ import { encodeRequest } from '../samples/encode-request.ts'
 import type { SampleRequest } from '../samples/request.ts'
 import { type Call, type Exchange, isSafe } from './exchange.ts'
 import { judge } from './judge/judge.ts'
-import type { Run } from './run.ts'
+import { headersForLink } from './requests/link-headers.ts'
+import type { Caller, Run } from './run.ts'
 import { parseBody } from './wire/body.ts'
 import { SIGNS_OUT } from './wire/credentials.ts'
 import { NOTHING, type Received, type Sent, transport } from './wire/transport.ts'
@@ -21,7 +22,7 @@ const RETRIES = 2
 const MOST_TIMEOUTS = 2
 
 /** Every request of a run goes through here: it is held to the origin and the allowed methods, sent, and judged. */
-export class Caller {
+export class HttpCaller implements Caller {
   requests = 0
   signal: AbortSignal | undefined
   onRequest: (() => void) | undefined
@@ -44,14 +45,15 @@ export class Caller {
     return this.#exchange({ operation, described: !call.method, request, call, sent: { ...sent, body: bytes } })
   }
 
-  /** GETs a link of `from`, unless it leads to another origin, to an operation that is excluded, or signs out. */
-  async follow(url: URL, from: Operation, call: Call): Promise<Exchange | undefined> {
-    const { settings, layout } = this.#run
-    const found = layout.routesAt(url).get('GET')
+  async follow(url: URL, source: Exchange, call: Call): Promise<Exchange | undefined> {
+    const { settings, routes } = this.#run
+    const found = routes.at(url).get('GET')
     if (url.origin !== settings.origin || SIGNS_OUT.test(url.pathname)) return undefined
     if (found && settings.excluded.has(found)) return undefined
-    const sent = this.#prepare('GET', url.pathname + url.search, { accept: found ? acceptFor(found) : '*/*' }, call)
-    return this.#exchange({ operation: found ?? from, described: !!found, call, sent })
+    const operation = found ?? source.operation
+    const headers = { accept: found ? acceptFor(found) : '*/*', ...headersForLink(this.#run, operation, source) }
+    const sent = this.#prepare('GET', url.pathname + url.search, headers, call)
+    return this.#exchange({ operation, described: !!found, call, sent })
   }
 
   #prepare(method: string, target: string, own: Record<string, string>, call: Call): Sent {
@@ -60,7 +62,11 @@ export class Caller {
     const pairs = Object.entries(query)
       .filter(([name]) => !present.has(name))
       .map(([name, value]) => `${escapeComponent(name)}=${escapeComponent(value)}`)
-    const cookie = [own.cookie, headers.cookie].filter(Boolean).join('; ')
+    // The user's cookie takes the place of a made-up one with its name.
+    const isGiven = (pair: string): boolean => `; ${headers.cookie}`.includes(`; ${pair.split('=')[0]}=`)
+    const cookie = [...(own.cookie?.split('; ') ?? []).filter((pair) => !isGiven(pair)), headers.cookie]
+      .filter(Boolean)
+      .join('; ')
     const { 'content-type': type } = own
     return {
       method,
@@ -77,7 +83,7 @@ export class Caller {
   }
 
   async #exchange(asked: Omit<Exchange, keyof Received | 'type' | 'data'>): Promise<Exchange> {
-    const { contract, settings, resources } = this.#run
+    const { contract, settings, instances } = this.#run
     const { operation, sent } = asked
     if (this.#halted || this.signal?.aborted) throw new Halt(this.#halted ?? 'The run was stopped.')
     const record = this.#run.recordOf(operation)
@@ -103,7 +109,7 @@ export class Caller {
     const isDown = received.failure === 'ECONNREFUSED'
     // The request that brought the server down has been reported, and this one is innocent.
     if (!isDown || this.#failures.length === 0) judge(this.#run, exchange, malformed)
-    resources.learn(exchange)
+    instances.learn(exchange)
     this.#failures = received.failure ? [...this.#failures, received.failure] : []
     if (isDown || this.#failures.filter((each) => each === 'timeout').length >= 3 * MOST_TIMEOUTS) {
       this.#halted = 'The server stopped answering.'

@@ -20,7 +20,7 @@ export function resultOf(run: Run, operation: Operation, halted: string | undefi
 /** Why an operation was not exercised, if it was not. */
 function whyNot(run: Run, operation: Operation, halted: string | undefined): string | undefined {
   const { accepted, probed, refused, timeouts } = run.recordOf(operation)
-  const kind = run.layout.kindOf(operation)
+  const resource = run.model.subjectOf(operation)
   if (accepted) return isCanned(accepted) ? 'A mock answered from its examples.' : probed ? undefined : halted
   if (operation.method === 'TRACE') return 'TRACE is never sent, since it echoes credentials.'
   if (!isSafe(operation.method) && !run.settings.write) return 'It needs --write.'
@@ -35,8 +35,8 @@ function whyNot(run: Run, operation: Operation, halted: string | undefined): str
   }
   if (halted || timeouts > 0) return halted ?? 'It did not answer in time.'
   if (isSweeping(run, operation)) return 'It would delete or replace what the run did not make.'
-  if (kind && !isSafe(operation.method)) {
-    return `The run could not make a ${kind.path} of its own to change. Name one that it may change: --value ${operation.id}.${templateNames(operation.path).at(-1)}=…`
+  if (resource && !isSafe(operation.method)) {
+    return `The run could not make a ${resource.itemPath} of its own to change. Name one that it may change: --value ${operation.id}.${templateNames(operation.path).at(-1)}=…`
   }
   return 'No valid request was found, or none was answered. Give values with --value.'
 }

@@ -1,9 +1,9 @@
 import type { Contract, Operation } from '../contract/model.ts'
 import { templateNames } from '../contract/path-template.ts'
-import { Halt } from './caller.ts'
-import { givenFor } from './chain/chosen.ts'
+import { Halt, HttpCaller } from './caller.ts'
 import { cleanUp, leftBehind } from './chain/clean-up.ts'
 import { exercise, exerciseInOtherStates } from './chain/exercise.ts'
+import { givenFor } from './chain/given-instances.ts'
 import { isSafe } from './exchange.ts'
 import { maturityOf } from './maturity.ts'
 import { notModified, preconditions } from './probes/conditional.ts'
@@ -45,7 +45,7 @@ const METHOD_ORDER = ['GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE'
 
 /** Exercises each operation, probes each, and deletes what that made. */
 export async function runSuite(contract: Contract, options: RunOptions): Promise<CheckReport> {
-  const run = new Run(contract, options)
+  const run = new Run(contract, options, (each) => new HttpCaller(each))
   const { caller, ledger, settings } = run
   const callable = inOrder(
     settings.chosen.filter(({ method }) => METHOD_ORDER.includes(method) && (settings.write || isSafe(method))),
@@ -74,11 +74,11 @@ export async function runSuite(contract: Contract, options: RunOptions): Promise
   caller.signal = undefined
   await untilHalted(() => cleanUp(run))
   options.signal?.throwIfAborted()
-  const made = run.resources.made.length
+  const made = run.instances.made.length
   for (const operation of halted ? [] : last) {
     halted ??= await untilHalted(() => each([operation], exercise).then(() => each([operation], probe)))
   }
-  if (run.resources.made.length > made) await untilHalted(() => cleanUp(run))
+  if (run.instances.made.length > made) await untilHalted(() => cleanUp(run))
 
   const operations = contract.operations.map((operation) => resultOf(run, operation, halted))
   const complete = !options.requireAll || operations.every(({ result }) => result !== 'unexercised')

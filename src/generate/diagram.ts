@@ -1,8 +1,8 @@
 import type { Contract, Link, Operation } from '../contract/model.ts'
 import { resultSchema, siblingOf, successResponses } from '../contract/operations.ts'
 import { pagingOf } from '../contract/resources/collections.ts'
+import { planLinks } from '../contract/resources/link-plan.ts'
 import { shapeOf } from '../contract/schema/shape.ts'
-import { planLinks } from '../server/hypermedia/link-plan.ts'
 
 /** A representation that a client can hold, named by the operation that gives it. Null is the start or the end. */
 type State = Operation | null

@@ -28,7 +28,7 @@ export function mockHandlers(
 
 function handlerFor(contract: Contract, operation: Operation, settings: ExampleSettings, state?: State): Handler {
   const examples = new Examples(contract, operation, settings)
-  const route = state?.layout.routes.get(operation)
+  const route = state?.routing.routes.get(operation)
   const usual = route && statusOf(operation, route)
   let fromState: StateHandler | undefined
 
@@ -36,7 +36,7 @@ function handlerFor(contract: Contract, operation: Operation, settings: ExampleS
     if (!state || !route) return undefined
     try {
       const store = state.current()
-      if (!store.keeps(route.shelf.kind)) return undefined
+      if (!store.keeps(route.resource.entity)) return undefined
       exchange.headers[MARK] = 'stateful'
       fromState ??= stateHandler(contract, operation, route)
       const reply = fromState(store, request)

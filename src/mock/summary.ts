@@ -2,7 +2,7 @@ import type { Contract, Operation } from '../contract/model.ts'
 import { schemesOf } from '../server/credentials.ts'
 import type { ExampleSettings } from './examples.ts'
 import { RESET_PATH } from './mock.ts'
-import { queryOf } from './state/listing.ts'
+import { queryOf } from './state/lists/listing.ts'
 import type { State } from './state/state.ts'
 
 /** What start-up says about a mock. */
@@ -22,10 +22,10 @@ function routeLines(contract: Contract, state: State, source: string): string[] 
   const others: string[] = []
   const line = ({ method, path }: Operation): string => `  ${method.padEnd(6)} ${path}`
   for (const operation of contract.operations) {
-    const route = state.layout.routes.get(operation)
-    if (!route || !store.keeps(route.shelf.kind)) others.push(line(operation))
+    const route = state.routing.routes.get(operation)
+    if (!route || !store.keeps(route.resource.entity)) others.push(line(operation))
     else {
-      const ignored = route.role === 'list' ? queryOf(contract, operation, route.shelf.kind).ignored : []
+      const ignored = route.role === 'list' ? queryOf(contract, operation, route.resource.entity).ignored : []
       const aside = ignored.length > 0 ? `  (ignores ${ignored.join(', ')})` : ''
       stateful.push(`  ${route.role.padEnd(7)}${line(operation)}${aside}`)
     }

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest'
 import { loadContract } from '../../src/contract/load.ts'
 import { essenceOf, kindOf, mediaFor } from '../../src/contract/media-type.ts'
 import { responseFor, successResponses } from '../../src/contract/operations.ts'
-import { snapshotOf } from '../../src/mock/state/snapshot.ts'
+import { snapshotOf } from '../../src/mock/state/storage/snapshot.ts'
 import { folderWith } from '../support/files.ts'
 import { mockFile, startMock } from '../support/mock.ts'
 import { readOriginal } from './original-schemas.ts'
@@ -65,18 +65,18 @@ describe.for(entries)('the mock of $entry', ({ entry, operations }) => {
   test('creates items that fit the contract, reads them back, and starts again from its data file', async () => {
     const data = join(folderWith(), 'data.json')
     const mock = await startMock(contract, { data })
-    const { routes } = mock.mock.state.layout
+    const { routes } = mock.mock.state.routing
     const inOrder = ROLES.flatMap((role) => [...routes.keys()].filter((each) => routes.get(each).role === role))
     const faults = []
     for await (const { name, operation, init, answer } of exchangesWith(mock, inOrder)) {
-      const { role, shelf } = routes.get(operation)
+      const { role, resource } = routes.get(operation)
       // A made-up id may well name nothing, or something that is there already.
       if (!answer || /There is (no|already)/.test(answer.text) || (answer.status > 400 && role !== 'create')) continue
       if (answer.status === 404 || !answer.headers['specbound-mock']) continue
       const misfit = misfitOf(original, operation, answer)
       if (misfit) faults.push(`${name}: ${misfit}`)
-      if (role !== 'create' || !shelf.read || misfit || init.body === '[]') continue
-      const read = shelf.read.operation
+      if (role !== 'create' || !resource.read || misfit || init.body === '[]') continue
+      const read = resource.read
       const { url, headers } = requestFor(contract, read)
       const path = answer.headers.location.slice(contract.basePath.length) + url.replace(/^[^?]*/, '')
       const unread = misfitOf(original, read, await mock.get(path, headers))

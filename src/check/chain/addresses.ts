@@ -1,22 +1,29 @@
-import { asObject, isObject, valueAt } from '../../contract/json.ts'
-import type { Expression, Link, Operation } from '../../contract/model.ts'
+import { asObject, valueAt } from '../../contract/json.ts'
+import type { Contract, Expression, Link, Operation } from '../../contract/model.ts'
 import { templateNames } from '../../contract/path-template.ts'
 import { plainName } from '../../contract/resources/collections.ts'
+import { resourcesOf } from '../../contract/resources/infer.ts'
+import type { Resource } from '../../contract/resources/model.ts'
+import { findName, keyField } from '../../contract/resources/names.ts'
+import { isOnItem } from '../../contract/resources/paths.ts'
 import type { SampleRequest } from '../../samples/request.ts'
 import type { Exchange } from '../exchange.ts'
-import type { Kind } from './layout.ts'
-import type { Resource } from './resources.ts'
+import type { Instance } from './instance.ts'
 
 /** The values of a request's path parameters, in the order of the path. */
 export function addressOf(operation: Operation, request: SampleRequest | undefined): unknown[] {
   return templateNames(operation.path).map((name) => request?.path[name])
 }
 
-/** A resource's address as one operation spells it, which for twins is by the member that its parameter names. */
-export function addressFor({ path }: Operation, { kind, address, data }: Resource): unknown[] {
-  const own =
-    kind?.twins && data !== undefined && addressIn(unwrapped(data, kind.noun), { ...kind, path }, address.slice(0, -1))
-  return own || address
+/** Whether the operations on an item name it differently, as `GET /contacts/{name}` and `DELETE /contacts/{id}` do. */
+export function hasSeveralKeys(resource: Resource | undefined): boolean {
+  return new Set(resource?.operations.filter(isOnItem).map(({ path }) => templateNames(path).at(-1))).size > 1
+}
+
+/** An item's address as one operation spells it. */
+export function addressFor(contract: Contract, operation: Operation, { resource, address, item }: Instance): unknown[] {
+  const isOwn = resource && hasSeveralKeys(resource) && item !== undefined
+  return (isOwn && addressIn(contract, item, resource, address.slice(0, -1), operation)) || address
 }
 
 /** A request to an address, with nothing else in it. */
@@ -25,26 +32,32 @@ export function requestTo(operation: Operation, address: readonly unknown[]): Sa
   return { path, query: {}, header: {}, cookie: {} }
 }
 
-/** A body without the envelope that some APIs put around one item. */
-export function unwrapped(data: unknown, noun = ''): unknown {
-  const object = asObject(data)
-  const name = Object.keys(object).find((key) => ['data', 'result', noun].includes(plainName(key)))
-  return name !== undefined && isObject(object[name]) && !('id' in object) ? object[name] : data
-}
-
-/** The address of an item of the collection at `parent`, from the members that are named like the path's parameters. */
-export function addressIn(item: unknown, kind: Kind, parent: readonly unknown[]): unknown[] | undefined {
-  const names = templateNames(kind.path)
-  const members = Object.entries(asObject(item)).filter(([, value]) => isKey(value))
-  const member = (wanted: string): unknown => members.find(([name]) => plainName(name) === wanted)?.[1]
-  const own = names.slice(parent.length).map((name, index, open) => {
-    const plain = plainName(name)
-    if (index < open.length - 1) return plain === 'id' ? undefined : member(plain)
-    if (isKey(item)) return item
-    const bare = plain.startsWith(kind.noun) ? plain.slice(kind.noun.length) : plain
-    const ids = /id$/.test(plain) || bare === '' ? ['id', `${kind.noun}id`, 'uuid', 'uid'] : []
-    return [plain, bare, ...ids].map(member).find(isKey)
-  })
+/** The address of an item of the collection at `parent`, as the operation `at` spells it. */
+export function addressIn(
+  contract: Contract,
+  item: unknown,
+  { name: noun, read, operations }: Resource,
+  parent: readonly unknown[],
+  at = read ?? operations.find(isOnItem) ?? operations[0],
+): unknown[] | undefined {
+  // The data may have fields that the contract does not describe.
+  const fields = Object.keys(asObject(item)).filter((name) => isKey(valueAt(item, [name])))
+  const fieldValue = (field: string | undefined): unknown => field && valueAt(item, [field])
+  const action = at && resourcesOf(contract).actionOf(at)
+  const own = templateNames(at?.path ?? '')
+    .slice(parent.length)
+    .map((name, index, open) => {
+      if (index < open.length - 1) return plainName(name) === 'id' ? undefined : fieldValue(findName(fields, [name]))
+      if (isKey(item)) return item
+      const known = action?.parameter === name && action.key ? valueAt(item, action.key) : undefined
+      return (
+        known ??
+        fieldValue(
+          keyField(fields, name, [noun]) ??
+            (plainName(name) === plainName(noun) ? keyField(fields, 'id', [noun]) : undefined),
+        )
+      )
+    })
   return own.length > 0 && own.every(isKey) ? [...parent, ...own] : undefined
 }
 

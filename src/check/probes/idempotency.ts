@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { asObject } from '../../contract/json.ts'
 import { hasHeader, siblingOf } from '../../contract/operations.ts'
-import { unwrapped } from '../chain/addresses.ts'
+import { itemIn, itemSent, itemsIn } from '../chain/items.ts'
 import { type Exchange, isCanned, isSafe, succeeded } from '../exchange.ts'
 import { isPlain } from '../requests/fields.ts'
 import { readList } from './page-walk.ts'
@@ -9,7 +9,7 @@ import { type Probe, trialOf } from './probe.ts'
 
 /** The same request with the same key, twice, is carried out once. */
 export const idempotency: Probe = async (run, operation) => {
-  const { ledger, resources } = run
+  const { ledger, instances } = run
   if (!hasHeader(operation, 'idempotency-key') || isSafe(operation.method) || !run.recordOf(operation).accepted) return
   const trial = await trialOf(run, operation)
   const headers = { 'idempotency-key': randomUUID() }
@@ -18,19 +18,19 @@ export const idempotency: Probe = async (run, operation) => {
 
   // A server may repeat its first answer and still do the work again, which only the collection shows.
   const list = operation.method === 'POST' ? siblingOf(run.contract, operation, 'GET') : undefined
-  const fields = Object.entries(asObject(trial.request.body?.value)).filter(([, value]) => isPlain(value))
+  const fields = Object.entries(itemSent(run.contract, operation, trial.request)).filter(([, value]) => isPlain(value))
   const isCopy = (item: unknown): boolean =>
     fields.length > 0 && fields.every(([name, value]) => asObject(item)[name] === value)
   const copies = async (): Promise<number> => {
     const page = await readList(run, list, trial.subject)
-    return page ? resources.itemsIn(page).filter(isCopy).length : 0
+    return page ? itemsIn(run.contract, page).filter(isCopy).length : 0
   }
   const before = await copies()
   const second = await trial.send({ what: 'a repeated request with the same Idempotency-Key', provokes: true, headers })
   if (second.status === 0 || second.status === 429 || second.status >= 500) return
 
   const identity = (exchange: Exchange): string =>
-    JSON.stringify([resources.createdBy(exchange).map(({ address }) => address), asObject(unwrapped(exchange.data)).id])
+    JSON.stringify([instances.createdBy(exchange).map(({ address }) => address), itemIn(run.contract, exchange).id])
   const evidence = { key: operation.id, after: [first] }
   const madeAnother =
     succeeded(second) && second.bytes.length > 0 === first.bytes.length > 0 && identity(second) !== identity(first)

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { asObject } from '../../contract/json.ts'
+import type { JsonObject } from '../../contract/json.ts'
 import { siblingOf } from '../../contract/operations.ts'
-import { addressIn, unwrapped } from '../chain/addresses.ts'
-import type { Resource } from '../chain/resources.ts'
+import { addressIn } from '../chain/addresses.ts'
+import type { Instance } from '../chain/instance.ts'
+import { itemIn, itemSent, itemsIn, listOf } from '../chain/items.ts'
 import { read } from '../chain/supply.ts'
 import { type Exchange, isCanned, isMissing, succeeded } from '../exchange.ts'
 import { isPlain } from '../requests/fields.ts'
@@ -29,20 +30,20 @@ async function staysWrong(
 
 /** What was created can be read, at its own address and at its `Location`. */
 export const created: Probe = async (run, operation) => {
-  const { ledger, resources } = run
+  const { ledger, instances } = run
   const { accepted } = run.recordOf(operation)
-  if (!accepted || !(accepted.status === 201 || resources.createdBy(accepted).length > 0)) return
+  if (!accepted || !(accepted.status === 201 || instances.createdBy(accepted).length > 0)) return
   const exchange = operation.method === 'POST' ? await (await trialOf(run, operation))?.send() : accepted
   if (!exchange || ![200, 201].includes(exchange.status) || isCanned(exchange)) return
-  const [resource, ...others] = resources.createdBy(exchange)
+  const [instance, ...others] = instances.createdBy(exchange)
   const location = resolve(exchange.headers.location, exchange.sent)
-  if (!location && resource && others.length === 0 && exchange.status === 201 && operation.method === 'POST') {
-    if (!run.layout.collectionOf(operation)) ledger.add('missing-location', exchange, 'A 201 has no Location header.')
+  if (!location && instance && others.length === 0 && exchange.status === 201 && operation.method === 'POST') {
+    if (!listOf(run.contract, operation)) ledger.add('missing-location', exchange, 'A 201 has no Location header.')
   }
   const what = 'a request for what was just created'
   const asks = [
-    async () => (resource && !resource.gone ? read(run, resource.kind?.read, resource, { what }) : undefined),
-    async () => location && run.caller.follow(location, operation, { what, guessed: true, headers: FRESH }),
+    async () => (instance && !instance.gone ? read(run, instance.resource?.read, instance, { what }) : undefined),
+    async () => location && run.caller.follow(location, exchange, { what, guessed: true, headers: FRESH }),
   ]
   for (const ask of asks) {
     const missing = await staysWrong(ask, isMissing)
@@ -59,9 +60,9 @@ export const updated: Probe = async (run, operation) => {
   const trial = await trialOf(run, operation)
   const before = trial && (await read(run, get, trial.subject))
   if (!trial || before?.status !== 200) return
-  const stored = asObject(unwrapped(before.data))
+  const stored = itemIn(run.contract, before)
   const plain = (value: unknown): string => String(value).toLowerCase()
-  const changes = Object.entries(asObject(trial.request.body?.value)).filter(
+  const changes = Object.entries(itemSent(run.contract, operation, trial.request)).filter(
     ([name, value]) =>
       isPlain(value) &&
       name in stored &&
@@ -80,31 +81,34 @@ export const updated: Probe = async (run, operation) => {
 
 /** What was deleted is neither at its address nor in its list, and deleting it again does no harm. */
 export const deleted: Probe = async (run, operation) => {
-  const kind = run.layout.kindOf(operation)
+  const resource = run.model.subjectOf(operation)
   const trial =
-    kind?.remove === operation && run.recordOf(operation).accepted ? await trialOf(run, operation) : undefined
-  if (!kind || !trial) return
+    resource?.delete === operation && run.recordOf(operation).accepted ? await trialOf(run, operation) : undefined
+  if (!resource || !trial) return
   const { subject } = trial
-  const before = await read(run, kind.read, subject)
+  const before = await read(run, resource.read, subject)
   // One that the user named could be deleted only once.
   const exchange = (subject.origin === 'given' && run.recordOf(operation).accepted) || (await trial.send())
   if (![200, 204].includes(exchange.status) || isCanned(exchange)) return
   const evidence = { key: operation.id, operation, after: [exchange] }
 
   const call = { what: 'a request for what was just deleted', provokes: true }
-  const present = await staysWrong(() => read(run, kind.read, subject, call), succeeded)
+  const present = await staysWrong(() => read(run, resource.read, subject, call), succeeded)
   if (present) {
     const message = `It answered ${exchange.status}, and GET ${present.sent.target} was still answered ${present.status}.`
-    const isMarked = before?.status === 200 && marksOf(before) !== marksOf(present)
+    const isMarked =
+      before?.status === 200 && marksOf(itemIn(run.contract, before)) !== marksOf(itemIn(run.contract, present))
     return run.ledger.add(isMarked ? 'soft-deleted' : 'deleted-present', present, message, evidence)
   }
-  const parent: Resource = {
+  const parent: Instance = {
     ...subject,
-    address: subject.address.slice(0, (kind.list?.path.split('{').length ?? 1) - 1),
+    address: subject.address.slice(0, (resource.list?.path.split('{').length ?? 1) - 1),
   }
   const holds = (page: Exchange): boolean =>
-    run.resources.itemsIn(page).some((item) => addressIn(item, kind, parent.address)?.join() === subject.address.join())
-  const listed = await staysWrong(() => readList(run, kind.list, parent), holds)
+    itemsIn(run.contract, page).some(
+      (item) => addressIn(run.contract, item, resource, parent.address)?.join() === subject.address.join(),
+    )
+  const listed = await staysWrong(() => readList(run, resource.list, parent), holds)
   if (listed)
     run.ledger.add(
       'deleted-present',
@@ -115,8 +119,8 @@ export const deleted: Probe = async (run, operation) => {
   await trial.send({ what: 'a second DELETE', provokes: true })
 }
 
-/** The members by which a record that is kept says that it is deleted. */
-function marksOf({ data }: Exchange): string {
+/** The fields by which a record that is kept says that it is deleted. */
+function marksOf(item: JsonObject): string {
   const marks = /delet|archiv|trash|cancel|remov|active|enabled|status|state/i
-  return JSON.stringify(Object.entries(asObject(unwrapped(data))).filter(([name]) => marks.test(name)))
+  return JSON.stringify(Object.entries(item).filter(([name]) => marks.test(name)))
 }

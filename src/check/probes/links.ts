@@ -27,11 +27,11 @@ export const links: Probe = async (run, operation) => {
   if (exchange.data !== undefined) record.links = 'none'
   const followed = new Set<string>()
   // Whether what was created is there has a probe of its own.
-  const own = run.resources.createdBy(exchange).map((resource) => pathOf(run, resource))
+  const own = run.instances.createdBy(exchange).map((instance) => pathOf(run, instance))
   for (const path of own) followed.add(path)
   for (const answer of answers) {
     const location = answer.status === 201 ? undefined : resolve(answer.headers.location, answer.sent)
-    const sure = linksIn(answer).filter(({ url, implied }) => !implied || run.layout.routesAt(url).size > 0)
+    const sure = linksIn(answer).filter(({ url, implied }) => !implied || run.routes.at(url).size > 0)
     const all = [...sure, ...(location ? [{ rel: 'Location', url: location }] : [])]
     const few = all.filter(
       (link, index) => all.slice(0, index).filter(({ rel }) => rel === link.rel).length < MOST_OF_ONE_RELATION,
@@ -47,7 +47,7 @@ export async function follow(
   { rel, url, method }: SeenLink,
   followed: Set<string>,
 ): Promise<void> {
-  const { ledger, layout, settings } = run
+  const { ledger, settings } = run
   const { operation } = source
   const record = run.recordOf(operation)
   const target = url.pathname + url.search
@@ -57,10 +57,10 @@ export async function follow(
     const message = `A link such as "${rel}" leads to ${url.origin === 'null' ? url.protocol : url.origin}, and was not followed.`
     return ledger.add('foreign-link', source, message, { key: url.origin })
   }
-  const routes = layout.routesAt(url)
+  const routes = run.routes.at(url)
   if (method || (routes.size > 0 && !routes.has('GET')) || followed.has(target)) return
   followed.add(target)
-  const exchange = await run.caller.follow(url, operation, {
+  const exchange = await run.caller.follow(url, source, {
     what: `the link "${rel}" of ${operation.id}`,
     provokes: true,
   })
@@ -81,12 +81,17 @@ async function followDeclared(run: Run, source: Exchange, followed: Set<string>)
   const { operation, status } = source
   if (status === 202 || isCanned(source)) return
   for (const link of responseFor(operation, status)?.links ?? []) {
-    const target = run.layout.targetOf(link)
+    const target = run.routes.targetOf(link)
     const offer = target.method === 'GET' ? requestByLink(link, source) : undefined
     const address = addressOf(target, offer)
     const base = offer && !address.includes(undefined) && (await requestFor(run, target, { address, origin: 'found' }))
     if (!offer || !base) continue
-    const request = { ...base, query: { ...base.query, ...offer.query }, header: { ...base.header, ...offer.header } }
+    const request = {
+      ...base,
+      query: { ...base.query, ...offer.query },
+      header: { ...base.header, ...offer.header },
+      cookie: { ...base.cookie, ...offer.cookie },
+    }
     const exchange = await run.caller.send(target, request, {
       what: `the link "${link.rel}" of ${operation.id}`,
       provokes: true,

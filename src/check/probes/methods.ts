@@ -8,15 +8,15 @@ import { type Probe, readingOf } from './probe.ts'
 
 /** Sends a path the methods that it does not have. What a 405 must hold is judged wherever one turns up. */
 export const otherMethods: Probe = async (run, operation) => {
-  const { contract, layout, ledger, settings } = run
+  const { contract, model, ledger, settings } = run
   const key = templateKey(operation.path)
   if (settings.chosen.find(({ path }) => templateKey(path) === key) !== operation) return
   const { subject: known, accepted } = run.recordOf(operation)
-  const subject = layout.kindOf(operation) ? (known ?? (await guess(run, operation, true))) : ROOT
+  const subject = model.subjectOf(operation) ? (known ?? (await guess(run, operation, true))) : ROOT
   if (!subject) return
   const request = requestTo(operation, known || !accepted ? subject.address : addressOf(operation, accepted.request))
   const url = new URL(settings.origin + settings.basePath + encodeRequest(contract, operation, request).url)
-  const routes = layout.routesAt(url)
+  const routes = run.routes.at(url)
   // A method that the contract hides may still work, so it is never DELETE, and never sent to someone else's record.
   const mayWrite = settings.write && (subject === ROOT || subject.origin === 'made')
   const write = mayWrite ? ['PATCH', 'POST'].find((method) => !routes.has(method)) : undefined

@@ -3,7 +3,8 @@ import type { Operation } from '../../contract/model.ts'
 import { type Paging, pagingOf, plainName, SIZE } from '../../contract/resources/collections.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import type { SampleRequest } from '../../samples/request.ts'
-import type { Resource } from '../chain/resources.ts'
+import type { Instance } from '../chain/instance.ts'
+import { itemsIn } from '../chain/items.ts'
 import { requestFor } from '../chain/supply.ts'
 import type { Exchange } from '../exchange.ts'
 import type { Run } from '../run.ts'
@@ -51,7 +52,7 @@ export function pagerOf({ contract }: Run, operation: Operation): Pager {
 }
 
 /** As much of a list as one request gives. */
-export async function readList(run: Run, list: Operation | undefined, parent: Resource): Promise<Exchange | undefined> {
+export async function readList(run: Run, list: Operation | undefined, parent: Instance): Promise<Exchange | undefined> {
   const request = list && (await requestFor(run, list, parent))
   if (!list || !request) return undefined
   const { size, large } = pagerOf(run, list)
@@ -71,7 +72,7 @@ export async function walkPages(run: Run, trial: Trial, request: SampleRequest, 
   while (page?.status === 200 && pages.push(page) < MOST_PAGES) {
     const next: unknown = byLinks ? nextLink(page, paging) : nextPosition(run, paging as Paging, pages)
     if (next === undefined) return { pages, ended: true, counted }
-    if (next instanceof URL) page = await run.caller.follow(next, first.operation, linkCall)
+    if (next instanceof URL) page = await run.caller.follow(next, first, linkCall)
     else page = await trial.send(CALL, withQuery(request, paging?.position, next))
   }
   // A page number past the end may be answered 404.
@@ -97,11 +98,11 @@ async function canGoOn(
   if (paging.style === 'cursor') return !!paging.next && !nextLink(first, paging)
   if (paging.position === 'start' && !paging.total) return false
   const numbered = await trial.send(CALL, withQuery(request, paging.position, paging.first))
-  const [a, b] = [first, numbered].map((page) => JSON.stringify(run.resources.itemsIn(page)))
+  const [a, b] = [first, numbered].map((page) => JSON.stringify(itemsIn(run.contract, page)))
   return a === b
 }
 
-function nextPosition({ resources }: Run, paging: Paging, pages: Exchange[]): unknown {
+function nextPosition(run: Run, paging: Paging, pages: Exchange[]): unknown {
   const page = pages.at(-1) as Exchange
   if (paging.style === 'cursor') {
     const cursor = valueAt(page.data, paging.next ?? [])
@@ -109,8 +110,9 @@ function nextPosition({ resources }: Run, paging: Paging, pages: Exchange[]): un
     const isLast = Object.entries(envelope).some(([name, value]) => /^has_?(more|next)/i.test(name) && value === false)
     return cursor === null || cursor === '' || isLast ? undefined : cursor
   }
-  if (resources.itemsIn(page).length === 0) return undefined
+  if (itemsIn(run.contract, page).length === 0) return undefined
   return (
-    paging.first + (paging.style === 'page' ? pages.length : pages.flatMap((each) => resources.itemsIn(each)).length)
+    paging.first +
+    (paging.style === 'page' ? pages.length : pages.flatMap((each) => itemsIn(run.contract, each)).length)
   )
 }

@@ -2,6 +2,7 @@ import { asObject, valueAt } from '../../contract/json.ts'
 import { siblingOf } from '../../contract/operations.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import type { SampleRequest } from '../../samples/request.ts'
+import { itemsIn, listOf } from '../chain/items.ts'
 import { attempt } from '../chain/supply.ts'
 import { type Exchange, isCanned } from '../exchange.ts'
 import type { Run } from '../run.ts'
@@ -17,13 +18,13 @@ const SORT = /^(sort|order)(_?by|ing)?$/i
 
 /** Walks a list in small pages, in each of its orders, and compares them with one large page. */
 export const paging: Probe = async (run, operation) => {
-  const reading = run.layout.collectionOf(operation) && (await readingOf(run, operation))
+  const reading = listOf(run.contract, operation) && (await readingOf(run, operation))
   if (!reading || isCanned(reading.first)) return
   const pager = pagerOf(run, operation)
   const pages = !!(pager.paging ?? pager.size)
   const creator = pages && siblingOf(run.contract, operation, 'POST')
   if (creator && run.recordOf(creator).accepted) {
-    for (let count = run.resources.itemsIn(reading.first).length; count < ENOUGH_ITEMS; count++) {
+    for (let count = itemsIn(run.contract, reading.first).length; count < ENOUGH_ITEMS; count++) {
       await attempt(run, creator, reading.subject)
     }
   }
@@ -51,7 +52,7 @@ async function compare(run: Run, trial: Trial, request: SampleRequest, pager: Pa
   const { paging, size, small, large } = pager
   const whole = (): Promise<Exchange> =>
     trial.send({ what: `a request for a page of ${large}`, provokes: true }, withQuery(request, size, large))
-  const keysIn = (page: Exchange): string[] => run.resources.itemsIn(page).map(keyOf)
+  const keysIn = (page: Exchange): string[] => itemsIn(run.contract, page).map(keyOf)
 
   const before = await whole()
   const walk = await walkPages(run, trial, withQuery(request, size, small), paging)

@@ -1,7 +1,7 @@
 import type { Media, Operation } from '../../contract/model.ts'
 import type { SampleRequest } from '../../samples/request.ts'
 import { settle, subjectFor } from '../chain/exercise.ts'
-import type { Resource } from '../chain/resources.ts'
+import type { Instance } from '../chain/instance.ts'
 import { requestFor } from '../chain/supply.ts'
 import type { Call, Exchange } from '../exchange.ts'
 import type { Style } from '../requests/styles.ts'
@@ -12,7 +12,7 @@ export type Probe = (run: Run, operation: Operation) => Promise<void>
 
 /** A request that the operation would accept, ready to be sent as it is or changed. */
 export interface Trial {
-  subject: Resource
+  subject: Instance
   request: SampleRequest
   send(call?: Call, request?: SampleRequest): Promise<Exchange>
 }

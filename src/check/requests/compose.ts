@@ -1,16 +1,18 @@
 import { randomUUID } from 'node:crypto'
-import { asObject, valueAt } from '../../contract/json.ts'
+import { valueAt } from '../../contract/json.ts'
 import { jsonMedia } from '../../contract/media-type.ts'
 import type { Contract, Media, Operation, Parameter } from '../../contract/model.ts'
 import { templateNames } from '../../contract/path-template.ts'
 import { pagingOf, plainName } from '../../contract/resources/collections.ts'
+import type { Resource } from '../../contract/resources/model.ts'
+import { isOnItem } from '../../contract/resources/paths.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { CsvTable } from '../../media/csv.ts'
 import { Random } from '../../samples/random.ts'
 import { type SampleRequest, sampleRequest } from '../../samples/request.ts'
-import { addressFor, requestTo, unwrapped } from '../chain/addresses.ts'
-import type { Kind } from '../chain/layout.ts'
-import type { Resource } from '../chain/resources.ts'
+import { addressFor, hasSeveralKeys, requestTo } from '../chain/addresses.ts'
+import type { Instance } from '../chain/instance.ts'
+import { addsItem, itemsAt, requestWrapper } from '../chain/items.ts'
 import { isSafe } from '../exchange.ts'
 import type { Run } from '../run.ts'
 import { faultsIn, fieldsOf, isPlain, type RequestField, withFitting, withValue } from './fields.ts'
@@ -20,9 +22,9 @@ import type { Style } from './styles.ts'
 
 /** What a request needs from the server before it can be written. */
 export interface Sources {
-  /** A resource of this kind to refer to. */
-  refer(kind: Kind): Promise<Resource | undefined>
-  /** The body of a request that made a resource with these fields, as a sign-in needs that of a registration. */
+  /** An item of this resource to refer to. */
+  refer(resource: Resource): Promise<Instance | undefined>
+  /** What was sent to create an item with these fields, as a sign-in needs that of a registration. */
   borrow(fields: string[]): Promise<unknown>
   /** The current ETag of what the request is for. */
   tag(): Promise<string | undefined>
@@ -52,7 +54,7 @@ function cursorOf(contract: Contract, operation: Operation): string | undefined 
 export async function compose(
   run: Run,
   operation: Operation,
-  subject: Resource,
+  subject: Instance,
   style: Style & { media?: Media },
   sources: Sources,
 ): Promise<SampleRequest | undefined> {
@@ -65,10 +67,10 @@ export async function compose(
   const { size, examples, media } = style
   const sample = sampleRequest(contract, { ...operation, parameters }, { seed, size, examples, media })
   if (!sample) return undefined
-  let request = { ...sample, path: requestTo(operation, addressFor(operation, subject)).path }
+  let request = { ...sample, path: requestTo(operation, addressFor(run.contract, operation, subject)).path }
   const misfits = (): boolean =>
     faultsIn(contract, operation, request).some(({ pointer }) => pointer.startsWith('/path/'))
-  if (subject.kind?.twins && subject.origin !== 'given' && misfits()) return undefined
+  if (hasSeveralKeys(subject.resource) && subject.origin !== 'given' && misfits()) return undefined
   const leaves = fieldsOf(contract, operation, request).filter(
     (target) => target.in !== 'path' && isPlain(target.value),
   )
@@ -77,13 +79,15 @@ export async function compose(
   for (const target of leaves) {
     const put = (values: unknown[]): SampleRequest => withFitting(contract, operation, request, target, values)
     const own = ownKey(run, operation, target, subject)
-    const kind = referredKind(run, operation, target)
-    const lent = style.borrows ? (valueAt(source, target.path) ?? borrowed(run, target, subject)) : undefined
+    const resource = referencedResource(run, operation, target)
+    const lent = style.borrows
+      ? (valueAt(source, fieldPath(run, operation, target)) ?? borrowed(run, target, subject))
+      : undefined
     if (target.shape.binary && target.in === 'body')
       request = withValue(request, target, fileFor(run, operation, request, target, style, seed))
     else if (own !== undefined) request = put(spellings(own))
-    else if (kind) {
-      const key = (await sources.refer(kind))?.address.at(-1)
+    else if (resource) {
+      const key = (await sources.refer(resource))?.address.at(-1)
       // An id from an example could be that of someone's record.
       if (key === undefined && target.name === 'id') return undefined
       request = put(spellings(key))
@@ -104,40 +108,44 @@ function spellings(key: unknown): unknown[] {
   return key === undefined ? [] : [key, String(key), ...(String(Number(key)) === key ? [Number(key)] : [])]
 }
 
-/** A body that repeats a part of its address must repeat it truly. */
-function ownKey(
-  { layout }: Run,
-  operation: Operation,
-  { in: location, path }: RequestField,
-  subject: Resource,
-): unknown {
-  if (location !== 'body' || path.length !== 1) return undefined
-  const name = plainName(path[0] as string)
-  if (name === 'id') return layout.isOnItem(operation) ? subject.address.at(-1) : undefined
-  return subject.address[templateNames(operation.path).map(plainName).indexOf(name)]
+/** A field's place in the item, which is its place in the body without any wrapper. */
+function fieldPath({ contract }: Run, operation: Operation, { in: location, path }: RequestField): string[] {
+  const wrapper = location === 'body' ? requestWrapper(contract, operation) : []
+  return wrapper.every((name, index) => path[index] === name) ? path.slice(wrapper.length) : path
 }
 
-export function referredKind({ layout }: Run, operation: Operation, target: RequestField): Kind | undefined {
+/** A body that repeats a part of its address must repeat it truly. */
+function ownKey(run: Run, operation: Operation, target: RequestField, { address }: Instance): unknown {
+  if (target.in !== 'body') return undefined
+  const field = fieldPath(run, operation, target).join('.')
+  const { resource, key } = run.model.actionOf(operation) ?? {}
+  if (field === (key?.join('.') ?? 'id'))
+    return isOnItem(operation) && !addsItem(run.contract, operation) ? address.at(-1) : undefined
+  const parent = resource?.parents.findIndex(({ foreignKey }) => foreignKey === field) ?? -1
+  if (parent >= 0) return address[parent]
+  return field === 'id' ? undefined : address[templateNames(operation.path).map(plainName).indexOf(plainName(field))]
+}
+
+export function referencedResource(run: Run, operation: Operation, target: RequestField): Resource | undefined {
   if (target.in === 'header' || target.in === 'cookie') return undefined
+  const container = itemsAt(run.contract, operation)
   // As in `PUT /pets`, where the body or the query says which.
-  const namesMember =
-    target.name === 'id' && target.path.length === 1 && operation.method !== 'POST' && !isSafe(operation.method)
-  if (namesMember) return layout.membersOf(operation)
-  const kind = layout.referredBy(target.name)
-  const isOwnId = kind === layout.membersOf(operation) && plainName(target.name) === `${kind?.noun}id`
-  return isOwnId && operation.method === 'POST' ? undefined : kind
+  const isId = fieldPath(run, operation, target).join() === 'id'
+  if (isId && operation.method !== 'POST' && !isSafe(operation.method)) return container
+  const resource = run.model.referencedBy(target.name)
+  const isOwnId = resource === container && plainName(target.name) === plainName(`${resource?.name}id`)
+  return isOwnId && operation.method === 'POST' ? undefined : resource
 }
 
 function isNewId({ method }: Operation, { path }: RequestField): boolean {
   return method === 'POST' && path.at(-1) === 'id' && path.length <= 2
 }
 
-/** The subject's member of the same name or, as a payment's `amount` is an order's `total`, of the same schema. */
-function borrowed({ layout }: Run, { name, shape }: RequestField, { kind, data }: Resource): unknown {
-  const members = asObject(unwrapped(data, kind?.noun))
-  const known = kind?.read && layout.resultOf(kind.read)
-  const alike = [...(known?.properties ?? [])].find(([, member]) => member.name && member.name === shape.name)
-  return [valueAt(members, [name]), alike && valueAt(members, [alike[0]])].find((value) => value != null)
+/** The subject's field of the same name or, as a payment's `amount` is an order's `total`, of the same schema. */
+function borrowed({ model }: Run, { name, shape }: RequestField, { resource, item }: Instance): unknown {
+  const known = resource?.read && model.responseOf(resource.read)?.shape
+  const alike = [...(known?.properties ?? [])].find(([, field]) => field.name && field.name === shape.name)
+  return [valueAt(item, [name]), alike && valueAt(item, [alike[0]])].find((value) => value != null)
 }
 
 function fileFor(
@@ -157,10 +165,9 @@ function fileFor(
 }
 
 /** For `/products/import`: one row, with what `POST /products` requires. */
-function tableFor({ contract }: Run, { path }: Operation, seed: string): string {
-  const creator = contract.operations.find(
-    (each) => each.method === 'POST' && each.path === path.replace(/\/[^/]*$/, ''),
-  )
+function tableFor({ contract, model }: Run, { path }: Operation, seed: string): string {
+  const above = path.replace(/\/[^/]*$/, '')
+  const creator = model.resources.find(({ collectionPath }) => collectionPath === above)?.creates[0]
   const media = jsonMedia(creator?.body?.content)
   const row =
     creator && media && sampleRequest(contract, creator, { seed, size: 'minimal', examples: false })?.body?.value

@@ -7,7 +7,7 @@ import type { SampleRequest } from '../../samples/request.ts'
 import { isSafe } from '../exchange.ts'
 import type { Run } from '../run.ts'
 import { isSecretName } from '../wire/credentials.ts'
-import { isFree, referredKind } from './compose.ts'
+import { isFree, referencedResource } from './compose.ts'
 import {
   faultsIn,
   fieldsOf,
@@ -83,7 +83,7 @@ function editsAt(
   }
   // Another id is someone else's record, or nobody's.
   const isKey =
-    target.in === 'path' || (isPlain(value) && (target.name === 'id' || !!referredKind(run, operation, target)))
+    target.in === 'path' || (isPlain(value) && (target.name === 'id' || !!referencedResource(run, operation, target)))
   if (!isKey && !isGiven) return variations
   if (!isSafe(operation.method)) return variations.filter(({ kind }) => kind === 'invalid' || kind === 'usual')
   return variations.map((each) => (each.kind === 'edge' ? { ...each, kind: 'odd' } : each))
@@ -148,7 +148,7 @@ function survivesAsText(operation: Operation, request: SampleRequest, target: Re
 }
 
 function isSendable(
-  { contract, layout, settings }: Run,
+  { contract, routes, settings }: Run,
   operation: Operation,
   request: SampleRequest,
   target: RequestField,
@@ -156,5 +156,5 @@ function isSendable(
   const { url, body = '' } = encodeRequest(contract, operation, request)
   if (url.length > LONGEST_PARAMETER + 1000 || body.length > LONGEST_BODY + 5000) return false
   if (target.in !== 'path') return true
-  return layout.routesAt(new URL(settings.origin + settings.basePath + url)).get(operation.method) === operation
+  return routes.at(new URL(settings.origin + settings.basePath + url)).get(operation.method) === operation
 }

@@ -1,6 +1,6 @@
-import type { Contract, Schema } from '../../contract/model.ts'
+import type { Contract } from '../../contract/model.ts'
 import { plainName } from '../../contract/resources/collections.ts'
-import type { Shape } from '../../contract/schema/shape.ts'
+import { schemaOf } from '../../contract/resources/payloads.ts'
 import type { Random } from '../../samples/random.ts'
 import { sampleValue } from '../../samples/value.ts'
 import type { RequestField } from './fields.ts'
@@ -28,13 +28,4 @@ export function freshValues(
   const text = String(value)
   if (text.includes('@')) return [text.replace('@', `-${token}@`), invented]
   return shape.get('format') ? [invented] : [`${text}-${token}`, text + token, invented, token]
-}
-
-const schemasOf = new WeakMap<Shape, Schema>()
-
-/** The same object for the same shape, so that its validator is compiled once. */
-function schemaOf(shape: Shape): Schema {
-  const schema = schemasOf.get(shape) ?? { allOf: shape.certain.length > 0 ? [...shape.certain] : [{}] }
-  schemasOf.set(shape, schema)
-  return schema
 }

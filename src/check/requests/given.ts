@@ -1,9 +1,11 @@
 import { SetupError, suggest } from '../../contract/findings.ts'
 import { isObject } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
+import { shapeAt } from '../../contract/resources/names.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { coerce } from '../../media/coerce.ts'
 import { Malformed } from '../../media/malformed.ts'
+import { requestWrapper } from '../chain/items.ts'
 import { isSecretName } from '../wire/credentials.ts'
 import type { Place } from './fields.ts'
 import type { Files } from './files.ts'
@@ -57,7 +59,8 @@ export class GivenValues {
   }
 }
 
-function placesOf({ schemas }: Contract, operation: Operation) {
+function placesOf(contract: Contract, operation: Operation) {
+  const { schemas } = contract
   const at = (place: Place, shape: Shape, name = place.path[0]) => ({
     operation,
     place,
@@ -67,10 +70,15 @@ function placesOf({ schemas }: Contract, operation: Operation) {
   const [media] = operation.body?.content ?? []
   const body = media && shapeOf(schemas, media.schema)
   const fields = [...(body?.properties ?? [])].filter(([, shape]) => !shape.readOnly)
+  const wrapper = requestWrapper(contract, operation)
+  const wrapped = body && wrapper.length > 0 ? [...shapeAt(body, wrapper).properties] : []
   return [
     ...operation.parameters.map((each) => at({ in: each.in, path: [each.name] }, shapeOf(schemas, each.schema))),
     ...(body && !body.properties.has('body') ? [at({ in: 'body', path: [] }, body)] : []),
     ...fields.map(([name, shape]) => at({ in: 'body', path: [name] }, shape)),
+    ...wrapped
+      .filter(([name, shape]) => !shape.readOnly && !body?.properties.has(name))
+      .map(([name, shape]) => at({ in: 'body', path: [...wrapper, name] }, shape, name)),
   ]
 }
 

@@ -5,6 +5,7 @@ import { readFormats } from './extensions.ts'
 import { readSchemas } from './named-schemas.ts'
 import { operationNodes, readOperations } from './operations.ts'
 import { entries, type Reading } from './reading.ts'
+import { checkResourceHints } from './resource-hints.ts'
 import { readSecuritySchemes } from './security.ts'
 
 /** Builds the model from a bundled and repaired OpenAPI 3 document. */
@@ -17,7 +18,7 @@ export function readContract(reading: Reading): Omit<Contract, 'file' | 'files' 
   const operations = readOperations(reading, formats)
   inheritDiscriminators(schemas, schemasOfOperations(operations))
   warnOfUnserved(reading, basePath)
-  return {
+  const model = {
     title: String(info.title),
     version: String(info.version),
     description: asText(info.description),
@@ -29,6 +30,8 @@ export function readContract(reading: Reading): Omit<Contract, 'file' | 'files' 
     formats,
     document,
   }
+  checkResourceHints(reading, model)
+  return model
 }
 
 /** What stays in the document, but is not served as it says. */

@@ -10,6 +10,7 @@ import { withFormats } from './formats.ts'
 import { readLinks } from './links.ts'
 import { readParameters } from './parameters.ts'
 import { members, type Reading } from './reading.ts'
+import { readResourceHints } from './resource-hints.ts'
 import { readSecurity } from './security.ts'
 
 const METHOD_KEYS = METHODS.map((method) => method.toLowerCase())
@@ -115,6 +116,7 @@ function readOperation(reading: Reading, found: OperationNode, formats: Format[]
     cache: readCache(reading, node),
     rateLimit: readRateLimit(reading, node, id) ?? readRateLimit(reading, reading.document, 'default'),
     ownPreconditions: readOwnPreconditions(reading, node),
+    resource: readResourceHints(reading, [item, node]),
   }
 }
 

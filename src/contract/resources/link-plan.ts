@@ -1,9 +1,13 @@
 import { jsonMedia } from '../media-type.ts'
 import type { Contract, Expression, Link, Operation, Response } from '../model.ts'
 import { resultSchema, successResponses } from '../operations.ts'
-import { splitTemplate, templateKey, templateNames } from '../path-template.ts'
+import { splitTemplate, templateNames } from '../path-template.ts'
 import { type Shape, shapeOf } from '../schema/shape.ts'
 import { type Collection, collectionOf } from './collections.ts'
+import { resourcesOf } from './infer.ts'
+import { keyOf } from './keys.ts'
+import { isOnItem } from './paths.ts'
+import { hasField } from './payloads.ts'
 
 /** The links of one response, and those of the items in it. */
 export interface LinkPlan {
@@ -21,100 +25,111 @@ export function planLinks(contract: Contract, operation: Operation, response: Re
   const shape = schema && shapeOf(contract.schemas, schema)
   if (!shape || !successResponses(operation).includes(response))
     return { links: response.links, collection: undefined, itemLinks: [] }
-  const { byName, byParent } = readersOf(contract)
-  const home = shape.name === undefined ? undefined : byName.get(shape.name)
-  const found = collectionOf(shape)
+  const model = resourcesOf(contract)
+  const payload = model.payloadIn(operation, schema)
+  const named = readerOf(contract, shape)
+  const isList = model.actionOf(operation)?.role === 'list' && payload?.many && payload.wrapper.length <= 1
+  const found = isList ? { field: payload.wrapper[0], item: payload.shape } : collectionOf(shape)
   // What is read by its own id is one resource, even if all that it holds is a list.
-  const collection =
-    found && (found.field === undefined || !home || !endsInParameter(home) || byName.has(found.item.name ?? ''))
-      ? found
-      : undefined
-  const itemHome = collection && (byName.get(collection.item.name ?? '') ?? byParent.get(templateKey(operation.path)))
-  const inherits = response.links.length === 0 && home && home !== operation && !collection
+  const isOne = found?.field !== undefined && named && isOnItem(named) && !readerOf(contract, found.item)
+  const collection = isOne ? undefined : found
+  const itemReader = collection && (readerOf(contract, collection.item) ?? model.containerOf(operation)?.read)
+  const reader = named ?? (payload && readerOf(contract, payload.shape))
+  const inherits = response.links.length === 0 && reader && reader !== operation && !collection
+  const { wrapper = [], shape: item = shape } = (named ? model.responseOf(named) : payload) ?? {}
   return {
-    links: inherits ? inherited(home, operation, shape) : response.links,
+    links: inherits ? inherited(contract, reader, { operation, item, wrapper }) : response.links,
     collection,
-    itemLinks: itemHome ? inherited(itemHome, operation, collection.item) : [],
+    itemLinks: itemReader ? inherited(contract, itemReader, { operation, item: collection.item, wrapper: [] }) : [],
   }
 }
 
-/** The GET that reads a resource: by the name of its schema, and by the path of its collection. */
-type Readers = Record<'byName' | 'byParent', Map<string, Operation>>
-const readers = new WeakMap<Contract, Readers>()
+/** The response that inherits links, and where it has its item. */
+interface Heir {
+  operation: Operation
+  item: Shape
+  wrapper: string[]
+}
 
-function readersOf(contract: Contract): Readers {
-  let found = readers.get(contract)
-  if (!found) {
-    found = { byName: new Map(), byParent: new Map() }
-    const rank = (operation: Operation): number =>
-      Number(linksOf(operation).length > 0) * 2 + Number(endsInParameter(operation))
-    const gets = contract.operations.filter(({ method }) => method === 'GET').sort((a, b) => rank(b) - rank(a))
-    for (const operation of gets.filter((each) => rank(each) > 0)) {
-      const schema = resultSchema(operation)
-      const name = schema && shapeOf(contract.schemas, schema).name
-      if (name !== undefined && !found.byName.has(name)) found.byName.set(name, operation)
-      if (endsInParameter(operation)) found.byParent.set(templateKey(operation.path).slice(0, -'/{}'.length), operation)
-    }
-    readers.set(contract, found)
+const linkedGets = new WeakMap<Contract, Operation[]>()
+
+/** The GET that reads a named schema. One with links is preferred, even if it is not on an item, as `/me` is not. */
+function readerOf(contract: Contract, shape: Shape): Operation | undefined {
+  if (shape.name === undefined) return undefined
+  if (!linkedGets.has(contract)) {
+    const gets = contract.operations.filter((each) => each.method === 'GET' && linksOf(each).length > 0)
+    linkedGets.set(
+      contract,
+      gets.sort((a, b) => Number(isOnItem(b)) - Number(isOnItem(a))),
+    )
   }
-  return found
+  const returnsIt = (get: Operation): boolean =>
+    shapeOf(contract.schemas, resultSchema(get) ?? ANYTHING).name === shape.name
+  return linkedGets.get(contract)?.find(returnsIt) ?? resourcesOf(contract).describedBy(shape)?.read
 }
 
-function endsInParameter({ path }: Operation): boolean {
-  return templateKey(path).endsWith('/{}')
-}
+const ANYTHING = {}
 
 function linksOf(operation: Operation): Link[] {
   return successResponses(operation).find(({ links }) => links.length > 0)?.links ?? []
 }
 
-/** The links of `home`, with `self` first, rewritten so that they need nothing of a request to `home`. */
-function inherited(home: Operation, here: Operation, shape: Shape): Link[] {
-  const declared = linksOf(home)
+/** The links of `reader`, with `self` first, rewritten so that they need nothing of a request to it. */
+function inherited(contract: Contract, reader: Operation, heir: Heir): Link[] {
+  const declared = linksOf(reader)
   const own = declared.find(({ rel }) => rel === 'self')
   const self: Link = own ?? {
     rel: 'self',
-    target: home.id,
+    target: reader.id,
     when: [],
-    parameters: templateNames(home.path).map((name) => ({ name, in: 'path', parts: [{ from: 'request.path', name }] })),
+    parameters: templateNames(reader.path).map((name) => ({
+      name,
+      in: 'path',
+      parts: [{ from: 'request.path', name }],
+    })),
   }
+  const wrapper = resourcesOf(contract).responseOf(reader)?.wrapper ?? []
+  const rewrap = (path: string[]): string[] =>
+    wrapper.every((name, index) => path[index] === name) ? [...heir.wrapper, ...path.slice(wrapper.length)] : path
   const translate = (part: Expression): Expression | undefined => {
-    if (part.from === 'request.path') return pathValue(part.name, home, here, shape, own)
-    return part.from === 'constant' || part.from === 'response.body' ? part : undefined
+    if (part.from === 'response.body') return { ...part, path: rewrap(part.path) }
+    if (part.from !== 'request.path') return part.from === 'constant' ? part : undefined
+    const [stated, ...more] =
+      (own?.target === reader.id && own.parameters.find(({ name }) => name === part.name)?.parts) || []
+    return stated?.from === 'response.body' && more.length === 0
+      ? translate(stated)
+      : pathValue(contract, part.name, reader, heir)
   }
   return [self, ...declared.filter((link) => link !== own)].flatMap((link) => {
     const parameters = link.parameters.map((parameter) => ({ ...parameter, parts: parameter.parts.map(translate) }))
+    const when = link.when.map((condition) => ({ ...condition, field: rewrap(condition.field) }))
     return parameters.every(({ parts }) => parts.every(Boolean))
-      ? { ...link, parameters: parameters as Link['parameters'] }
+      ? { ...link, when, parameters: parameters as Link['parameters'] }
       : []
   })
 }
 
-/** Where the value of one of `home`'s path parameters can be found in a request to `here`, or in the data. */
+/** Where the value of one of `reader`'s path parameters can be found: in the heir's request, or in its data. */
 function pathValue(
+  contract: Contract,
   name: string,
-  home: Operation,
-  here: Operation,
-  shape: Shape,
-  self: Link | undefined,
+  reader: Operation,
+  { operation, item, wrapper }: Heir,
 ): Expression | undefined {
-  const theirs = splitTemplate(home.path)
-  const ours = splitTemplate(here.path)
+  const [theirs, ours] = [splitTemplate(reader.path), splitTemplate(operation.path)]
   const place = theirs.findIndex((part, index) => index % 2 === 1 && part === name)
   const samePrefix =
     place > 0 &&
     place < ours.length &&
     theirs.slice(0, place).every((part, index) => index % 2 === 1 || part === ours[index])
   const isLast = place === theirs.length - 2
-  const [stated, ...more] =
-    (self?.target === home.id && self.parameters.find((each) => each.name === name)?.parts) || []
-  if (stated?.from === 'response.body' && more.length === 0) return stated
-  const field = shape.properties.has(name)
-    ? name
-    : isLast && /id$/i.test(name) && shape.properties.has('id')
-      ? 'id'
-      : undefined
+  const { resource, key } = resourcesOf(contract).actionOf(reader) ?? {}
+  const foreignKey = resource?.parents[(place - 1) / 2]?.foreignKey
   // In /users/{id}/notes/{noteId}, a note's own `id` is not the user's.
+  const candidates = isLast
+    ? [key, keyOf(item, resource?.name ?? '', reader)]
+    : [name, foreignKey].map((each) => (each && each !== 'id' ? [each] : undefined))
+  const field = candidates.find((each) => each && hasField(item, each))
   if (samePrefix && !(isLast && field)) return { from: 'request.path', name: ours[place] as string }
-  return field && (isLast || field !== 'id') ? { from: 'response.body', path: [field] } : undefined
+  return field && { from: 'response.body', path: [...wrapper, ...field] }
 }

@@ -1,10 +1,11 @@
-import pluralize from 'pluralize'
 import { unusedName } from '../../contract/document/operation-id.ts'
-import type { Contract, Operation } from '../../contract/model.ts'
-import { resultSchema, siblingOf } from '../../contract/operations.ts'
-import { splitTemplate } from '../../contract/path-template.ts'
+import type { Contract } from '../../contract/model.ts'
+import { siblingOf } from '../../contract/operations.ts'
 import { collectionOf } from '../../contract/resources/collections.ts'
-import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
+import { resourcesOf } from '../../contract/resources/infer.ts'
+import { singular } from '../../contract/resources/names.ts'
+import { hasField } from '../../contract/resources/payloads.ts'
+import type { Shape } from '../../contract/schema/shape.ts'
 import { camelCase, identifier } from '../code.ts'
 
 export type Scalar = 'String' | 'Int' | 'BigInt' | 'Float' | 'Decimal' | 'Boolean' | 'DateTime' | 'Json'
@@ -29,28 +30,33 @@ const RESERVED_TYPES = 'String Int BigInt Float Decimal Boolean DateTime Json By
 const RESERVED_FIELDS = ['AND', 'OR', 'NOT']
 const PLAIN_NAME = /^[A-Za-z]\w{0,47}$/
 
-/** A first guess at the tables behind a contract: one for each kind of thing that can be read by its id, or added to a list. */
+/** A first guess at the tables behind a contract: one for each type of record that can be read by its id, or created. */
 export function tablesFor(contract: Contract): Table[] {
-  const found = new Map<string, { shape: Shape; key: string | undefined }>()
-  const reads = contract.operations.filter(({ method, path }) => method === 'GET' && /\}\/?$/.test(path))
-  const adds = contract.operations.filter((each) => each.method === 'POST' && siblingOf(contract, each, 'GET'))
-  for (const operation of [...reads, ...adds]) {
-    const schema = resultSchema(operation)
-    const shape = schema && shapeOf(contract.schemas, schema).common
-    if (!schema || !shape || shape.properties.size === 0) continue
-    const key = operation.method === 'GET' ? splitTemplate(operation.path).at(-2) : undefined
-    if (collectionOf(shape) && !shape.properties.has(key ?? 'id')) continue
-    const name = identifier(shapeOf(contract.schemas, schema).name ?? thingAt(operation))
-    if (!found.has(name)) found.set(name, { shape, key })
+  const model = resourcesOf(contract)
+  const found = new Map<string, { shape: Shape; keys: string[] }>()
+  const add = (name: string, { common: shape }: Shape, keys = ['id']): void => {
+    const isEnvelope = collectionOf(shape) && !keys.some((key) => hasField(shape, key.split('.')))
+    if (shape.properties.size > 0 && !isEnvelope && !found.has(identifier(name)))
+      found.set(identifier(name), { shape, keys })
+  }
+  for (const { entity, read, creates } of model.resources) {
+    if (!entity || !(read || creates.length > 0)) continue
+    // What `x-resource` states comes before the schema's name, and before an `id` that the path does not use.
+    const { name, key, shape, resources } = entity
+    const hints = resources.flatMap((each) => [...each.operations, ...each.creates]).map(({ resource }) => resource)
+    const keys = hints.some((hint) => hint?.key === key) ? [key.join('.'), 'id'] : ['id', key.join('.')]
+    add(hints.some((hint) => hint?.name === name) ? name : (shape.name ?? name), shape, keys)
+  }
+  // A single record below another, such as `/orders/{id}/payment`, is no collection and yet is stored.
+  for (const operation of contract.operations) {
+    const isUnclaimed =
+      operation.method === 'POST' && !model.containerOf(operation) && !model.actionOf(operation) && !operation.resource
+    const shape = isUnclaimed && siblingOf(contract, operation, 'GET') && model.responseOf(operation)?.shape
+    if (shape) add(shape.name ?? singular(operation.path.match(/[^/{}]+(?=\/?$)/)?.[0] ?? 'item'), shape)
   }
   const taken = new Set(RESERVED_TYPES.split(' '))
-  const named = [...found].map(([wish, { shape, key }]) => ({ name: claim(wish, taken), shape, key }))
-  return named.map(({ name, shape, key }) => ({ name, columns: columnsOf(name, shape, key, taken) }))
-}
-
-function thingAt({ path }: Operation): string {
-  const words = path.split('/').filter((segment) => segment && !segment.includes('{'))
-  return pluralize.singular(words.at(-1) ?? 'item')
+  const named = [...found].map(([wish, { shape, keys }]) => ({ name: claim(wish, taken), shape, keys }))
+  return named.map(({ name, shape, keys }) => ({ name, columns: columnsOf(name, shape, keys, taken) }))
 }
 
 function claim(wish: string, taken: Set<string>): string {
@@ -59,22 +65,20 @@ function claim(wish: string, taken: Set<string>): string {
   return name
 }
 
-function columnsOf(table: string, shape: Shape, key: string | undefined, types: Set<string>): Column[] {
-  const canIdentify = (name: string | undefined): boolean => {
-    const member = name === undefined ? undefined : shape.properties.get(name)
-    return !!member && ['String', 'Int', 'BigInt'].includes(scalarOf(member))
-  }
-  const id = ['id', key].find(canIdentify)
+function columnsOf(table: string, shape: Shape, keys: string[], types: Set<string>): Column[] {
+  const canIdentify = (name: string): boolean =>
+    shape.properties.has(name) && ['String', 'Int', 'BigInt'].includes(scalarOf(shape.member(name)))
+  const id = keys.find(canIdentify)
   const names = new Set(RESERVED_FIELDS)
-  const columns = [...shape.properties].map(([property, member]): Column => {
+  const columns = [...shape.properties].map(([property, field]): Column => {
     const name = claim(PLAIN_NAME.test(property) ? property : camelCase(property), names)
-    if (property === id) return { name, type: scalarOf(member), list: false, optional: false, role: 'id' }
-    const list = member.types.has('array') && scalarOf(member.items) !== 'Json'
-    const value = list ? member.items : member
+    if (property === id) return { name, type: scalarOf(field), list: false, optional: false, role: 'id' }
+    const list = field.types.has('array') && scalarOf(field.items) !== 'Json'
+    const value = list ? field.items : field
     const values = enumValues(value)
     const type = values ? { name: claim(table + identifier(name), types), values } : scalarOf(value)
-    const role = type === 'DateTime' && !list && member.readOnly ? timeRole(name) : undefined
-    const isAlwaysThere = (shape.required.has(property) || member.default !== undefined) && !member.types.has('null')
+    const role = type === 'DateTime' && !list && field.readOnly ? timeRole(name) : undefined
+    const isAlwaysThere = (shape.required.has(property) || field.default !== undefined) && !field.types.has('null')
     return { name, type, list, optional: !list && !role && !isAlwaysThere, role }
   })
   if (id !== undefined) return columns

@@ -2,72 +2,103 @@ import { type JsonObject, valueAt } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
 import { responseFor } from '../../contract/operations.ts'
 import { templateNames } from '../../contract/path-template.ts'
+import type { Entity } from '../../contract/resources/model.ts'
+import { fieldNamed } from '../../contract/resources/names.ts'
+import { declares201 } from '../../contract/resources/roles.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import type { HandlerRequest, Reply } from '../../server/handler.ts'
 import { Problem } from '../../server/problem.ts'
 import { requiredHeaders } from '../headers.ts'
-import { addressOf } from './address.ts'
-import { createItem, typed, updateItem, withValueAt } from './items.ts'
-import { listingFor } from './listing.ts'
-import type { Kind, Route } from './model.ts'
-import { describeItem } from './names.ts'
-import { replier, usualStatus } from './replies.ts'
-import { creates } from './roles.ts'
-import { sentIn } from './sent.ts'
-import { type Item, keyText, type Place, type Store } from './store.ts'
+import { describeItem, typed, withValueAt } from './fields.ts'
+import { listingFor } from './lists/listing.ts'
+import { addressOf } from './responses/address.ts'
+import { replier, usualStatus } from './responses/replies.ts'
+import type { Route, StoredResource } from './routes.ts'
+import { type Collection, type Item, keyText, type Store } from './storage/store.ts'
+import { inputOf } from './writes/input.ts'
+import { createItem, updateItem } from './writes/items.ts'
 
-/** Answers from the store, or throws a problem. */
+/** Responds from the store, or throws a problem. */
 export type StateHandler = (store: Store, request: HandlerRequest) => Reply
 
 /** The status with which an operation succeeds on the state. */
 export function statusOf(operation: Operation, { role }: Route): number {
-  return role === 'create' && creates(operation) ? 201 : usualStatus(operation)
+  return role === 'create' && declares201(operation) ? 201 : usualStatus(operation)
 }
 
 export function stateHandler(contract: Contract, operation: Operation, route: Route): StateHandler {
-  const { role, shelf, by } = route
-  const { kind } = shelf
+  const { role, resource, parameter } = route
+  const { entity } = resource
+  // The path may name an item by another field than its id.
+  const by = route.key?.join() === entity.key.join() ? undefined : route.key
   const names = templateNames(operation.path)
-  const keyName = names[shelf.parents.length]
   const status = statusOf(operation, route)
 
-  const placeOf = (store: Store, { params }: HandlerRequest): Place => {
-    const place = { shelf, scope: shelf.parents.map((_, index) => keyText(params[names[index] as string])) }
-    requireParents(store, place)
-    return place
+  const collectionOf = (store: Store, { params }: HandlerRequest): Collection => {
+    const collection = {
+      resource,
+      parentIds: resource.parents.map((_, index) => keyText(params[names[index] as string])),
+    }
+    requireParents(store, collection)
+    return collection
   }
   if (role === 'list') {
-    const listing = listingFor(contract, operation, kind, status)
+    const listing = listingFor(contract, operation, entity, status)
     const required = requiredHeaders(contract, responseFor(operation, status))
     return (store, request) => {
-      const { body, headers } = listing(store, store.list(placeOf(store, request)), request)
+      const { body, headers } = listing(store, store.list(collectionOf(store, request)), request)
       return { status, body, headers: { ...required, ...headers } }
     }
   }
 
-  const sent = sentIn(contract, operation, kind)
-  const done = replier(contract, operation, kind, status)
-  const made = creates(operation) ? replier(contract, operation, kind, 201) : done
-  const create = (store: Store, place: Place, all: JsonObject[]): Reply => {
-    const items = createAll(contract, store, place, all)
+  const input = inputOf(contract, operation, entity)
+  const done = replier(contract, operation, entity, usualStatus(operation))
+  const made = declares201(operation) ? replier(contract, operation, entity, 201) : done
+  const create = (store: Store, collection: Collection, all: JsonObject[]): Reply => {
+    const items = createAll(contract, store, collection, all)
     const reply = made(store, items)
     const [first] = items
-    return { ...reply, headers: { ...reply.headers, location: first && addressOf(first.home, first.data) } }
+    return {
+      ...reply,
+      headers: { ...reply.headers, location: first && addressOf(contract, first.collection, first.data) },
+    }
   }
-  if (role === 'create') return (store, request) => create(store, placeOf(store, request), sent.each(request))
+  if (role === 'create' && parameter === undefined) {
+    // In `POST /files/{folderId}`, the last parameter is a value of the new item.
+    const [extra] = names.slice(resource.parents.length)
+    const field = extra && fieldNamed(entity.shape, [extra])
+    return (store, request) => {
+      const fromPath = field ? { [field]: typed(String(request.params[extra]), entity.shape.member(field)) } : {}
+      return create(
+        store,
+        collectionOf(store, request),
+        input.each(request).map((data) => ({ ...data, ...fromPath })),
+      )
+    }
+  }
+  // A POST to an item that exists changes it, unless the contract has a 409 for that and no other success.
+  const onlyCreates =
+    role === 'create' && usualStatus(operation) === 201 && responseFor(operation, 409)?.status === '409'
 
   return (store, request) => {
-    const place = placeOf(store, request)
-    const given = keyName === undefined ? valueAt(sent.data(request), kind.key) : request.params[keyName]
+    const collection = collectionOf(store, request)
+    const given = parameter === undefined ? valueAt(input.data(request), entity.key) : request.params[parameter]
     const key = keyText(given ?? '')
-    const item = by ? store.list(place).find(({ data }) => keyText(valueAt(data, by)) === key) : store.find(place, key)
-    if (!item && role === 'replace' && keyName !== undefined && creates(operation)) {
-      const id = by ? given : typed(key, shapeOf(contract.schemas, kind.keySchema))
-      return create(store, place, [withValueAt(sent.data(request), by ?? kind.key, id)])
+    const item = by
+      ? store.list(collection).find(({ data }) => keyText(valueAt(data, by)) === key)
+      : store.find(collection, key)
+    const mayCreate = role === 'create' || (role === 'replace' && parameter !== undefined && declares201(operation))
+    if (item && onlyCreates) throw new Problem(409, `There is already a ${describeItem(entity, key, by)}.`)
+    if (!item && mayCreate) {
+      const id = by ? given : typed(key, shapeOf(contract.schemas, entity.keySchema))
+      return create(store, collection, [
+        withValueAt((role === 'create' && input.each(request)[0]) || input.data(request), by ?? entity.key, id),
+      ])
     }
-    if (!item) throw notFound(kind, key, by)
-    if (role === 'replace') updateItem(contract, store, place, item, sent.replacing(item.data, request))
-    if (role === 'patch') updateItem(contract, store, place, item, sent.patching(item.data, request))
+    if (!item) throw notFound(entity, key, by)
+    if (role === 'replace') updateItem(contract, store, collection, item, input.replacing(item.data, request))
+    if (role === 'patch' || role === 'create')
+      updateItem(contract, store, collection, item, input.patching(item.data, request))
     const reply = done(store, [item])
     if (role === 'delete') store.remove(item)
     return reply
@@ -75,10 +106,10 @@ export function stateHandler(contract: Contract, operation: Operation, route: Ro
 }
 
 /** All of them, or none. */
-function createAll(contract: Contract, store: Store, place: Place, all: JsonObject[]): Item[] {
+function createAll(contract: Contract, store: Store, collection: Collection, all: JsonObject[]): Item[] {
   const items: Item[] = []
   try {
-    for (const data of all) items.push(createItem(contract, store, place, data))
+    for (const data of all) items.push(createItem(contract, store, collection, data))
     return items
   } catch (error) {
     for (const item of items) store.forget(item)
@@ -86,14 +117,15 @@ function createAll(contract: Contract, store: Store, place: Place, all: JsonObje
   }
 }
 
-function requireParents(store: Store, { shelf, scope }: Place): void {
-  for (const [index, parent] of shelf.parents.entries()) {
-    if (!parent.shelf || !store.keeps(parent.shelf.kind)) continue
-    const key = scope[index] as string
-    if (!store.find({ shelf: parent.shelf, scope: scope.slice(0, index) }, key)) throw notFound(parent.shelf.kind, key)
+function requireParents(store: Store, { resource, parentIds }: Collection): void {
+  for (const [index, parent] of resource.parents.entries()) {
+    const above = parent.resource as StoredResource | undefined
+    if (!above?.entity || above.parents.length !== index || !store.keeps(above.entity)) continue
+    const key = parentIds[index] as string
+    if (!store.find({ resource: above, parentIds: parentIds.slice(0, index) }, key)) throw notFound(above.entity, key)
   }
 }
 
-function notFound(kind: Kind, key: string, by?: string[]): Problem {
-  return new Problem(404, `There is no ${describeItem(kind, key, by)}.`)
+function notFound(entity: Entity, key: string, by?: string[]): Problem {
+  return new Problem(404, `There is no ${describeItem(entity, key, by)}.`)
 }

@@ -1,1 +1,0 @@
-export { type LinkPlan, planLinks } from '../../contract/resources/link-plan.ts'
