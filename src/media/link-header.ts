@@ -37,7 +37,8 @@ export type HeaderLink = { rel: string; href: string } & Partial<Record<string, 
 
 /** Reads any server's `Link` header (RFC 8288, 3). A link with several relations gives an entry for each. */
 export function readLinkHeader(header: string): HeaderLink[] {
-  return [...header.matchAll(/<([^<>]*)>((?:"(?:\\.|[^"\\])*"|[^,"<])*)/g)].flatMap(([, href = '', rest = '']) => {
+  // A quote that never closes takes the rest, or each link after it would search to the end again.
+  return [...header.matchAll(/<([^<>]*)>((?:"(?:\\.|[^"\\])*"?|[^,"<])*)/g)].flatMap(([, href = '', rest = '']) => {
     const pairs = [...rest.matchAll(/;\s*([\w*-]+)\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^;\s]*))/g)]
     // Of a parameter that is given twice, the first counts.
     const parameters = Object.fromEntries(

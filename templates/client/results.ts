@@ -30,7 +30,7 @@ function problemOf({ status, statusText }: Response, body: unknown): ApiProblem 
 /** From the `Link` header (RFC 8288) and from HAL's `_links`. */
 export function offeredLinks(header: string, body: unknown, base: string): Record<string, string> {
   const found: [string, unknown][] = []
-  for (const [, href, parameters = ''] of header.matchAll(/<([^<>]*)>((?:[^",<]|"(?:[^"\\]|\\.)*")*)/g)) {
+  for (const [, href, parameters = ''] of header.matchAll(/<([^<>]*)>((?:[^",<]|"(?:[^"\\]|\\.)*"?)*)/g)) {
     const settings = [...parameters.matchAll(/;\s*([\w*-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;\s]*))/g)]
     const [, , quoted, bare] = settings.find(([, name]) => name?.toLowerCase() === 'rel') ?? []
     for (const rel of (quoted?.replace(/\\(.)/g, '$1') ?? bare ?? '').split(/\s+/))

@@ -17,3 +17,7 @@ test('the header leaves out templates, and stops before it outgrows a proxy', ()
   expect(header.length).toBeLessThan(2600)
   expect(readLinkHeader(header)[0]).toEqual({ href: '/items/1', rel: 'r1' })
 })
+
+test('nothing after a quote that never closes is taken for a link', () => {
+  expect(readLinkHeader('</a>; rel=next; title="x, </b>; rel=prev').map(({ href }) => href)).toEqual(['/a'])
+})
