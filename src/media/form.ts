@@ -1,8 +1,10 @@
-import { asObject, type JsonObject, joinPointer } from '../contract/json.ts'
-import type { Media } from '../contract/model.ts'
+import { asObject, type JsonObject, joinPointer, setOwn } from '../contract/json.ts'
+import { kindOf } from '../contract/media-type.ts'
+import type { JsonType, Media } from '../contract/model.ts'
 import type { Shape } from '../contract/schema/shape.ts'
 import { readByBranch } from './coerce.ts'
 import { bracketPath, Fields } from './fields.ts'
+import { readJson } from './json.ts'
 import { Malformed } from './malformed.ts'
 import { readPairs, unescapeQuery } from './pairs.ts'
 import { pairsReader } from './read-parameter.ts'
@@ -25,10 +27,22 @@ export function formReader(media: Media, shape: Shape, depth: number): (text: st
   const taken = new Set(
     styled.flatMap(({ name, spread }) => [name, ...spread.filter((key) => !shape.properties.has(key))]),
   )
+  const inJson = Object.entries(media.encoding)
+    .filter(([name, { contentTypes }]) => !taken.has(name) && contentTypes.some((type) => kindOf(type) === 'json'))
+    .map(([name]) => name)
 
   return (text) => {
     const pairs = readPairs(text, '&')
     const fields = new Fields(depth)
+    const body: JsonObject = {}
+    for (const name of inJson) {
+      const [only, ...more] = pairs.get(name) ?? []
+      if (only === undefined || more.length > 0) continue
+      const value = within(name, () => jsonOfType(unescapeQuery(only), shape.member(name), depth))
+      if (value === undefined) continue
+      setOwn(body, name, value)
+      pairs.delete(name)
+    }
     for (const [name, values] of pairs) {
       const path = fieldPath(name, shape)
       if (!taken.has(path[0] as string))
@@ -38,7 +52,6 @@ export function formReader(media: Media, shape: Shape, depth: number): (text: st
             within(name, () => unescapeQuery(value)),
           )
     }
-    const body: JsonObject = {}
     for (const { name, read } of styled) {
       const value = within(name, () => read(pairs))
       if (value !== undefined) body[name] = value
@@ -46,6 +59,18 @@ export function formReader(media: Media, shape: Shape, depth: number): (text: st
     // The fields with a style are read already, and may be what tells the branch.
     const whole = (branch: Shape): JsonObject => ({ ...(!fields.empty && asObject(fields.readAs(branch))), ...body })
     return asObject(readByBranch(pairs, shape, whole))
+  }
+}
+
+/** Reads a field that is said to be JSON. Clients send bare text too, so a type that is not allowed gives undefined. */
+export function jsonOfType(text: string, { types }: Shape, depth: number): unknown {
+  try {
+    const value = readJson(text, depth)
+    const type = (value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value) as JsonType
+    return types.has(type) || (Number.isInteger(value) && types.has('integer')) ? value : undefined
+  } catch (error) {
+    if (error instanceof Malformed) return undefined
+    throw error
   }
 }
 
