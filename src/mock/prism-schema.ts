@@ -1,7 +1,7 @@
 import { isObject, type JsonObject } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
 import { type Shape, shapeOf } from '../contract/schema/shape.ts'
-import type { Schemas } from '../contract/schema/tree.ts'
+import { refName, type Schemas } from '../contract/schema/tree.ts'
 import { memberNames, nextFork, tagsOf, typesToTry } from '../samples/unions.ts'
 import { annotations, scalarRules } from './prism-scalars.ts'
 
@@ -83,8 +83,13 @@ type Inner = (member: Shape | undefined, name?: string) => JsonObject | undefine
 
 function members(rules: Shape, inner: Inner): JsonObject {
   const tags = tagsOf(rules, undefined)
+  const parts = latestFirst(rules)
   const entries = memberNames(rules).flatMap((name) => {
-    const member = inner(rules.certainMember(name), name)
+    const [shape, declared] = [rules.certainMember(name), parts.flatMap((part) => part.properties?.[name] ?? [])]
+    const member = inner(
+      shape && declared.length > 1 ? shapeOf(rules.schemas, ...declared).and(...shape.parts) : shape,
+      name,
+    )
     return member ? [[name, tags.has(name) && !member.enum ? { enum: [tags.get(name)] } : member]] : []
   })
   const [others] = memberNames(rules).length === 0 ? rules.each('additionalProperties') : []
@@ -98,40 +103,59 @@ function members(rules: Shape, inner: Inner): JsonObject {
   }
 }
 
+/** The parts of a schema in the order in which their examples count: the last of an `allOf` refines those before it. */
+function latestFirst({ schemas, parts }: Shape): Schema[] {
+  const ordered = new Set<Schema>()
+  const visit = (part: Schema | undefined): void => {
+    if (!part || ordered.has(part)) return
+    ordered.add(part)
+    part.allOf?.toReversed().forEach(visit)
+    if (part.$ref) visit(schemas[refName(part.$ref)])
+  }
+  parts.forEach(visit)
+  return [...ordered]
+}
+
 /** The example of an object, and the parts of its schema that the example does not speak for. */
 interface Stated {
   value: JsonObject
   rest: Schema[]
+  /** The fields that a part refines after the example was given. */
+  refined: Set<string>
   /** The choices among branches that the example has made. */
   forks: object[]
 }
 
 /** An example speaks for the schema that has it and for what that builds on, but not for what `allOf` adds beside it. */
-function statedObject({ schemas, parts }: Shape): Stated | undefined {
+function statedObject(rules: Shape): Stated | undefined {
+  const parts = latestFirst(rules)
   let value: JsonObject | undefined
   const covered = new Set<Schema>()
+  const refined = new Set<string>()
   for (const part of parts) {
     const example = part.default ?? part.examples?.[0]
-    if (covered.has(part) || !isObject(example)) continue
+    if (covered.has(part)) continue
+    if (!isObject(example)) {
+      for (const name of Object.keys(part.properties ?? {}))
+        if (!value || !Object.hasOwn(value, name)) refined.add(name)
+      continue
+    }
     value = { ...example, ...value }
-    for (const each of shapeOf(schemas, part).parts) covered.add(each)
+    for (const each of shapeOf(rules.schemas, part).parts) covered.add(each)
   }
   const forks = [...covered]
     .flatMap((part) => [part.oneOf, part.anyOf, part.if, part.discriminator])
     .filter((fork) => !!fork)
-  return value && { value, rest: parts.filter((part) => !covered.has(part)), forks }
+  return value && { value, rest: parts.filter((part) => !covered.has(part)), refined, forks }
 }
 
-function withExample(rules: Shape, { value, rest }: Stated, inner: Inner): JsonObject {
+function withExample(rules: Shape, { value, rest, refined }: Stated, inner: Inner): JsonObject {
   const properties = new Map(Object.entries(value).map(([name, each]) => [name, { const: each } as JsonObject]))
-  for (const name of rest.flatMap((part) => Object.keys(part.properties ?? {}))) {
-    const own = rest.flatMap((part) => part.properties?.[name] ?? [])
-    const member = inner(
-      Object.hasOwn(value, name)
-        ? shapeOf(rules.schemas, ...own, { examples: [value[name]] })
-        : rules.certainMember(name),
-      name,
-    )
+  for (const name of new Set(rest.flatMap((part) => Object.keys(part.properties ?? {})))) {
+    if (properties.has(name) && !refined.has(name) && !isObject(value[name])) continue
+    const [own, example] = [rest.flatMap((part) => part.properties?.[name] ?? []), { examples: [value[name]] }]
+    const declared = refined.has(name) ? [...own, example] : [example, ...own]
+    const member = inner(properties.has(name) ? shapeOf(rules.schemas, ...declared) : rules.certainMember(name), name)
     if (member) properties.set(name, member)
   }
   return Object.fromEntries(properties)

@@ -28,6 +28,17 @@ describe("a field's example", () => {
     expect(await bodyOf(object({ [name]: { ...schema, example } }))).toEqual({ [name]: example })
   })
 
+  test('gives way to that of a later part of an allOf', async () => {
+    const allOf = ['Any title', 'Dune'].map((example) => object({ title: { ...text, example } }))
+    expect(await bodyOf({ allOf })).toEqual({ title: 'Dune' })
+    expect(await bodyOf({ allOf: [...allOf, { example: { title: 'Emma' } }] })).toEqual({ title: 'Emma' })
+  })
+
+  test('is used where it stands beside a $ref', async () => {
+    const schema = object({ title: { ...ref('Title'), example: 'Dune' } })
+    expect(await bodyOf(schema, { Title: { ...text, example: 'Any title' } })).toEqual({ title: 'Dune' })
+  })
+
   test('is kept ten objects down', async () => {
     const nested = (inner, wrap) => Array.from({ length: 10 }).reduce(wrap, inner)
     const schema = nested({ ...text, example: 'Dune' }, (title) => object({ title }))
