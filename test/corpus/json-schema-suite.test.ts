@@ -25,7 +25,7 @@ const LEFT_OUT = [
 
 /** For each file, the values that get the wrong answer. */
 const KNOWN_FAILURES = {
-  // Leap seconds are refused.
+  // A leap second is accepted, but reaches the handler as the millisecond before it.
   'format/date-time.json': ['1998-12-31T23:59:60Z', '1998-12-31T15:59:60.123-08:00'],
   'format/time.json': [
     '23:59:60Z',

@@ -19,6 +19,7 @@ export function mapChildren(schemas: Schemas): void {
 
 /** Gives each union within `roots` the discriminator that all its branches inherit, mapped to those branches. */
 export function inheritDiscriminators(schemas: Schemas, roots: Schema[]): void {
+  if (!Object.values(schemas).some((schema) => ownParts(schema).some(({ discriminator }) => discriminator))) return
   const all = new Set(roots)
   const inherited = new Map<Schema, Discriminator>()
   for (const schema of all) {

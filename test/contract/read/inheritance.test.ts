@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { lintContract } from '../../../src/contract/lint/lint.ts'
+import { generateTypes } from '../../../src/generate/handler-types.ts'
+import { compile } from '../../generate/compiler.ts'
 import { json, ok, ref, serveEcho } from '../../support/api.ts'
 import { fitting, load, refusal } from '../../support/contracts.ts'
 import { contractFile } from '../../support/files.ts'
@@ -34,6 +36,18 @@ describe('a parent that lists the children which extend it', () => {
     const wrong = [{ kind: 'square', radius: 1 }, { kind: 'star', side: 1 }, { side: 1 }]
     expect(fitting(loaded, 'Shape', [square, circle, both, ...wrong])).toEqual([square, circle, both])
     expect(fitting(loaded, 'Square', [square, { ...square, kind: 'circle' }, { side: 1 }])).toEqual([square])
+  })
+
+  test('gives types that the discriminator narrows', async () => {
+    const loaded = await load(contract({ Shape: { ...tagged, oneOf: branches, ...discriminated }, ...children }))
+    const use = `import type { Shape, Square } from './index.ts'
+      export const size = (shape: Shape): number => (shape.kind === 'square' ? shape.side : shape.radius)
+      // @ts-expect-error
+      export const wrong: Square = { kind: 'circle', side: 1 }`
+    expect(await compile({ 'index.ts': generateTypes(loaded), 'use.ts': use })).toEqual({
+      'index.ts': '',
+      'use.ts': '',
+    })
   })
 
   test('needs no discriminator', async () => {
