@@ -46,7 +46,7 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
   function convert(source: Schema, form: Form, around: readonly Members[]): Schema {
     const { properties } = shapeOf(schemas, source).common
     const members = [...around, properties]
-    const dispatched = dispatching(source, schemas)
+    const dispatched = dispatching(source, schemas, form, members)
     const schema = mapSubschemas(dispatched, (inner, keyword) => {
       if (IN_PLACE.includes(keyword)) return convert(inner, form, members)
       return convert(inner, form === 'patch' && NEVER_PARTIAL.includes(keyword) ? 'request' : form, [])
@@ -135,9 +135,10 @@ function asPatch({ required, dependentRequired, minProperties, oneOf, ...schema 
 
 /**
  * Rewrites a union so that a value is checked against the one branch that it claims to be. Otherwise a value with a
- * discriminator could fit two branches and be refused, and each fault would be reported once for every branch.
+ * discriminator could fit two branches and be refused, each fault would be reported once for every branch, and the work
+ * on a recursive union would double with each level.
  */
-function dispatching(schema: Schema, schemas: Schemas): Schema {
+function dispatching(schema: Schema, schemas: Schemas, form: Form, around: readonly Members[]): Schema {
   const { oneOf, anyOf, discriminator, ...rest } = schema
   const branches = oneOf ?? anyOf
   if (!branches || (oneOf && anyOf)) return schema
@@ -145,23 +146,54 @@ function dispatching(schema: Schema, schemas: Schemas): Schema {
 
   const [value, ...more] = branches.filter((branch) => branch.type?.join() !== 'null')
   if (value && more.length === 0 && branches.length === 2) return also([{ if: { type: ['null'] }, else: value }])
-  if (!discriminator || !branches.every((branch) => branch.$ref)) return schema
+  const isMapped = discriminator && branches.every((branch) => branch.$ref)
+  const tags = isMapped ? mappedTags(discriminator, schemas) : fixedTags(branches, schemas, form, around)
+  if (!tags) return schema
 
-  const { propertyName } = discriminator
-  const cases = new Map<unknown, string>()
-  for (const [key, $ref] of Object.entries(discriminator.mapping)) {
+  const tagged = (tag: Schema): Schema => ({ required: [tags.name], properties: { [tags.name]: tag } })
+  const isKnown = tagged({ enum: [...tags.cases.keys()] })
+  const fallback = isMapped && discriminator.defaultMapping
+  return also([
+    { type: ['object'], ...(fallback ? { if: isKnown, else: { $ref: fallback } } : isKnown) },
+    ...[...new Set(tags.cases.values())].map((then) => {
+      const own = [...tags.cases.keys()].filter((tag) => tags.cases.get(tag) === then)
+      return { if: tagged({ enum: own }), then }
+    }),
+  ])
+}
+
+/** The member that tells a union's branches apart, and the branch for each of its values. */
+interface Tags {
+  name: string
+  cases: Map<unknown, Schema>
+}
+
+function mappedTags({ propertyName, mapping }: NonNullable<Schema['discriminator']>, schemas: Schemas): Tags {
+  const cases = new Map<unknown, Schema>()
+  for (const [key, $ref] of Object.entries(mapping)) {
     // A branch that fixes the property's value goes by that, where the mapping only has its name.
     const tag = shapeOf(schemas, { $ref }).common.properties.get(propertyName)
     const own = tag?.choices ?? tag?.get('enum')
     const claimed = own?.filter((candidate) => String(candidate) === key) ?? [key]
-    for (const each of claimed.length > 0 ? claimed : (own ?? [])) if (!cases.has(each)) cases.set(each, $ref)
+    for (const each of claimed.length > 0 ? claimed : (own ?? [])) if (!cases.has(each)) cases.set(each, { $ref })
   }
-  const tagged = (tag: Schema): Schema => ({ required: [propertyName], properties: { [propertyName]: tag } })
-  const isKnown = tagged({ enum: [...cases.keys()] })
-  const { defaultMapping } = discriminator
-  return also([
-    { type: ['object'], ...(defaultMapping ? { if: isKnown, else: { $ref: defaultMapping } } : isKnown) },
-    // biome-ignore lint/suspicious/noThenProperty: a JSON Schema keyword
-    ...[...cases].map(([tag, $ref]) => ({ if: tagged({ const: tag }), then: { $ref } })),
-  ])
+  return { name: propertyName, cases }
+}
+
+/** A member that every branch requires, with values of its own, is as good as a discriminator. */
+function fixedTags(branches: Schema[], schemas: Schemas, form: Form, around: readonly Members[]): Tags | undefined {
+  const shapes = branches.map((branch) => shapeOf(schemas, branch).common)
+  const isObject = (shape: Shape): boolean => shape.each('type').some((types) => types.join() === 'object')
+  if (form === 'patch' || branches.length < 2 || !shapes.every(isObject)) return undefined
+  for (const name of shapes[0]?.required ?? []) {
+    const lists = shapes.map(({ required, properties }) =>
+      required.has(name) && !isExcused(name, form, [...around, properties])
+        ? (properties.get(name)?.choices ?? [])
+        : [],
+    )
+    const cases = new Map(branches.flatMap((branch, index) => (lists[index] ?? []).map((tag) => [tag, branch])))
+    const isScalar = lists.every((list) => list.length > 0 && list.every((tag) => typeof tag !== 'object'))
+    if (isScalar && cases.size === lists.flat().length) return { name, cases }
+  }
+  return undefined
 }

@@ -65,8 +65,12 @@ function toFault({ instancePath, keyword, message = '', params }: ErrorObject): 
   return {
     pointer: member === undefined ? instancePath : instancePath + joinPointer([member]),
     code: keyword,
-    detail: keyword === 'enum' ? `${message}: ${params.allowedValues.join(', ')}` : message,
+    detail: keyword === 'enum' ? `${message}: ${params.allowedValues.map(spelled).join(', ')}` : message,
   }
+}
+
+function spelled(value: unknown): string {
+  return typeof value === 'string' ? value : JSON.stringify(value)
 }
 
 const PLAINER: Record<string, string> = {

@@ -22,8 +22,6 @@ import {
 } from './entity-tags.ts'
 import { prepareMerge } from './merge.ts'
 
-export { CONDITIONAL_METHODS, requiresIfMatch } from '../../contract/behaviour.ts'
-
 const PRECONDITIONS = ['If-Match', 'If-None-Match', 'If-Unmodified-Since']
 const HEADERS = PRECONDITIONS.map((name) => name.toLowerCase())
 /** How often a patch that came without If-Match is merged again when another process wrote in between. */

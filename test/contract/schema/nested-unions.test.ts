@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { shapeOf } from '../../../src/contract/schema/shape.ts'
+import { validatorFor } from '../../../src/contract/schema/validator.ts'
 import { Outgoing } from '../../../src/media/outgoing.ts'
 import { readXml } from '../../../src/media/read-xml.ts'
 
@@ -33,4 +34,29 @@ test('each level of nested XML is read by its own branch', () => {
     expected = { kind, v, ...(expected && { next: expected }) }
   }
   expect(readXml(xml, shapeOf(schemas, next), 64)).toEqual(expected)
+})
+
+test('a union whose branches each fix a field is checked against one branch at each level', () => {
+  const tagged = (op) => ({ type: ['object'], required: ['op'], properties: { op: { const: op }, next } })
+  const validate = validatorFor({ Node: { oneOf: [tagged('and'), tagged('or')] } }, { ...next }, 'request')
+  let reads = 0
+  let value = {
+    get op() {
+      reads++
+      return 'xor'
+    },
+  }
+  for (let level = 0; level < DEPTH; level++) value = { op: 'or', next: value }
+  expect(validate(value)).toEqual([
+    {
+      pointer: `${'/next'.repeat(DEPTH)}/op`,
+      code: 'enum',
+      detail: 'must be equal to one of the allowed values: and, or',
+    },
+  ])
+  expect(reads).toBeLessThan(50)
+})
+
+test('the allowed values that are not text are named as JSON', () => {
+  expect(validatorFor({}, { enum: ['a', null, { b: 1 }] }, 'request')(1)[0].detail).toMatch(/: a, null, \{"b":1\}$/)
 })
