@@ -1,8 +1,8 @@
 import { Command } from 'commander'
 import { SetupError } from '../../contract/findings.ts'
 import type { Contract } from '../../contract/model.ts'
-import { type ApiPart, assembleApi } from '../../server/api.ts'
-import type { HandlerModule } from '../../server/options.ts'
+import type { ApiPart } from '../../server/api.ts'
+import { assembleVersion } from '../assemble.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { collect } from '../flags.ts'
 import { handlerFile, loadHandlerModule } from '../handler-module.ts'
@@ -69,34 +69,9 @@ async function serveWatched(paths: string[], flags: Flags): Promise<void> {
   }, flags)
 }
 
-async function load(
-  contracts: Contract[],
-  flags: Flags,
-  importFile?: (file: string) => Promise<unknown>,
-): Promise<Version> {
-  const modules: HandlerModule[] = []
-  const close = async (): Promise<unknown> => {
-    const distinct = new Map(modules.map((module) => [module.close, module]))
-    return Promise.all([...distinct.values()].map((module) => module.close?.()))
-  }
-  try {
-    for (const path of flags.handlers ?? []) modules.push(await loadHandlerModule(path, importFile))
-    const given = contracts.map((contract, index): ApiPart => ({ ...modules[index], contract }))
-    const mocked = flags.mockMissing ? await mockMissing(given) : undefined
-    const api = await assembleApi(mocked?.map(({ part }) => part) ?? given, {
-      // Where modules disagree on an option of the server, the first wins.
-      ...Object.assign({}, ...modules.toReversed()),
-      ready: async () => !(await Promise.all(modules.map((module) => module.ready?.()))).includes(false),
-      close,
-    })
-    const missing = api.unimplemented
-    const unanswered = missing.length > 0 ? [`No handler yet, so they answer 501: ${missing.join(', ')}`] : []
-    return { api, contracts, notes: mocked?.flatMap(({ notes }) => notes) ?? unanswered }
-  } catch (error) {
-    // The fault that stopped the start matters more than one in tidying up after it.
-    await close().catch(() => {})
-    throw error
-  }
+function load(contracts: Contract[], flags: Flags, importFile?: (file: string) => Promise<unknown>): Promise<Version> {
+  const loaders = (flags.handlers ?? []).map((path) => () => loadHandlerModule(path, importFile))
+  return assembleVersion(contracts, loaders, flags.mockMissing ? mockMissing : undefined)
 }
 
 async function mockMissing(parts: ApiPart[]): Promise<{ part: ApiPart; notes: string[] }[]> {
