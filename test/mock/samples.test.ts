@@ -8,7 +8,7 @@ import { mockFile } from '../support/mock.ts'
 async function sample(name) {
   const mock = await mockFile(join(projectRoot, 'spec/samples', name), { stateful: true })
   expect(mock.contract.warnings).toEqual([])
-  expect(mock.contract.operations.filter((operation) => !mock.mock.state.layout.routes.has(operation))).toEqual([])
+  expect(mock.contract.operations.filter((operation) => !mock.mock.state.routing.routes.has(operation))).toEqual([])
   return mock
 }
 

@@ -34,7 +34,7 @@ const PLAIN_NAME = /^[A-Za-z]\w{0,47}$/
 export function tablesFor(contract: Contract): Table[] {
   const model = resourcesOf(contract)
   const found = new Map<string, { shape: Shape; keys: string[] }>()
-  const add = (name: string, { common: shape }: Shape, keys = ['id']): void => {
+  const add = (name: string, shape: Shape, keys = ['id']): void => {
     const isEnvelope = collectionOf(shape) && !keys.some((key) => hasField(shape, key.split('.')))
     if (shape.properties.size > 0 && !isEnvelope && !found.has(identifier(name)))
       found.set(identifier(name), { shape, keys })

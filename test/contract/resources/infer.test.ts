@@ -87,3 +87,12 @@ test("a wrapped record's links reach its create and the items of its list", asyn
     again: { href: '/pets/8' },
   })
 })
+
+test("init gives the fields of a union's branches optional columns", async () => {
+  const Shape = {
+    ...object({ id: serial }),
+    oneOf: [object({ side: integer }, ['side']), object({ radius: integer }, ['radius'])],
+  }
+  const contract = await load({ paths: resource('/shapes/{id}', Shape) })
+  expect(projectFiles(folderWith(), contract)['prisma/schema.prisma']).toMatch(/side +Int\?\n +radius +Int\?/)
+})

@@ -31,3 +31,11 @@ test('collections that were saved with ids of their own still open once they sha
   const { get } = await mockOf({ paths }, { data })
   expect((await get('/pets')).body.map(({ name }) => name)).toEqual(['Rex', 'Tom'])
 })
+
+test('an item that was saved inside the wrapper it was sent in keeps its own fields and its address', async () => {
+  const wrapped = object({ status: text, book: object({ id: serial, title: text, status: text }) })
+  const book = { id: 47, title: 'Dune', status: 'lent' }
+  const data = fileWith({ '/books': [{ status: 'fine', book, id: 1 }], $seed: {} })
+  const { get } = await mockOf({ paths: resource('/books/{id}', wrapped, { list: {} }) }, { data })
+  expect((await get('/books/1')).body.book).toEqual({ ...book, id: 1 })
+})

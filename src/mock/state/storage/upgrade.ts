@@ -23,6 +23,7 @@ export function upgraderFor(
   const wrappers = operations
     .flatMap((operation) => [model.responseOf(operation) ?? [], model.requestOf(operation) ?? []].flat())
     .flatMap(({ wrapper }) => wrapper.filter((name) => !shape.properties.has(name)))
+  const sentIn = operations.flatMap((operation) => model.requestOf(operation)?.wrapper ?? [])
   const parameters = resources.flatMap(({ itemPath }) => templateNames(itemPath ?? '').slice(-1))
 
   const formerKey = (item: JsonObject): unknown => {
@@ -39,9 +40,11 @@ export function upgraderFor(
     let item = saved
     for (const name of wrappers) {
       const { [name]: inner, ...rest } = item
-      if (isObject(inner)) item = { ...inner, ...rest }
+      // What the client sent comes before what the mock made up.
+      if (isObject(inner)) item = sentIn.includes(name) ? { ...rest, ...inner } : { ...inner, ...rest }
     }
-    const former = valueAt(saved, key) === undefined ? formerKey(saved) : undefined
+    if (valueAt(saved, key) !== undefined) return item === saved ? saved : withValueAt(item, key, valueAt(saved, key))
+    const former = formerKey(saved)
     const id = former === undefined ? undefined : typed(String(former), shapeOf(contract.schemas, keySchema))
     return fits(contract.schemas, [keySchema], 'response', id) ? withValueAt(item, key, id) : item
   }
