@@ -2,7 +2,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Operation } from '../contract/model.ts'
 import { type Pairs, readPairs } from '../media/pairs.ts'
 import type { Principal } from './handler.ts'
-import type { Visit } from './html/visit.ts'
 import { socketOf, whenClosed } from './http/connection.ts'
 import { linkPrefix } from './http/proxy.ts'
 import { requestId } from './http/request-id.ts'
@@ -58,8 +57,6 @@ export class Exchange {
   language: string | undefined
   readonly input: Input = { params: {}, query: {}, headers: {}, cookies: {}, body: undefined, patch: undefined }
   version: string | undefined
-  /** Only for a browser, and only where the contract has `html` in `x-formats`. */
-  visit: Visit | undefined
   answered = false
   /** Whether the handler may have been given the input. */
   reachedHandler = false

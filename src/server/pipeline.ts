@@ -1,27 +1,46 @@
 import { fixedHeaders } from '../contract/additions.ts'
 import { requiresIfMatch } from '../contract/behaviour.ts'
 import type { Operation } from '../contract/model.ts'
+import type { Representation } from '../media/representation.ts'
 import { challengeFor, schemesOf } from './credentials.ts'
 import type { Exchange } from './exchange.ts'
 import type { HeaderValue } from './handler.ts'
 import { safeHeaders } from './http/headers.ts'
-import { sendProblem, toProblem } from './http/send.ts'
+import { sendProblem } from './http/send.ts'
 import { prepareLinks } from './hypermedia/links.ts'
 import { Problem, type Violation } from './problem.ts'
 import type { Site } from './site.ts'
+import type { Answer } from './stages/answer.ts'
 import { prepareAuthentication, prepareIdentification } from './stages/authenticate.ts'
 import { type HandlerCall, prepareHandlerCall } from './stages/call-handler.ts'
 import { withIdempotency } from './stages/idempotency.ts'
 import { prepareNegotiation } from './stages/negotiate.ts'
-import { prepareBody } from './stages/parse-body.ts'
+import { type BodyParser, prepareBody } from './stages/parse-body.ts'
 import { prepareParameters } from './stages/parse-parameters.ts'
 import { missingIfMatch, withLock, withPreconditions } from './stages/preconditions.ts'
 import { prepareRateLimit } from './stages/rate-limit.ts'
 import { prepareResponse } from './stages/respond.ts'
 import { prepareValidation } from './stages/validate.ts'
 
-/** Answers one routed request. It never rejects. */
-export type Pipeline = (exchange: Exchange) => Promise<void>
+/** A handler's reply, with the links that this client may follow from it. */
+export interface Result {
+  answer: Answer
+  representation: Representation
+}
+
+/** The steps of one operation. `serve` runs them, and a layer such as the HTML pages may wrap each. */
+export interface Pipeline {
+  /**
+   * Takes a request from the rate limit through its handler, and throws if any stage refuses it. Gives nothing if the
+   * request has had its response meanwhile. `readBody` replaces the body's parser, and may add parameters too.
+   */
+  execute(exchange: Exchange, readBody?: BodyParser): Promise<Result | undefined>
+  /** Encodes and sends the result. `text` is a body that a layer has encoded itself. */
+  respond(exchange: Exchange, result: Result, text?: string): Promise<void> | undefined
+  /** Adds the headers that this operation's errors need, however they are then written. */
+  addErrorHeaders(exchange: Exchange, status: number): void
+  sendProblem(exchange: Exchange, problem: Problem): void
+}
 
 /** Does all that is fixed for an operation once. The order of the stages is the order in which statuses win. */
 export function preparePipeline(site: Site, operation: Operation): Pipeline {
@@ -40,12 +59,10 @@ export function preparePipeline(site: Site, operation: Operation): Pipeline {
   const handle = prepareHandling(site, operation)
   const respond = prepareResponse(site, operation)
 
-  return async (exchange) => {
-    exchange.operation = operation
-    exchange.tally = tally
-    const place = runtime.enter(exchange)
-    exchange.enterPipeline()
-    try {
+  return {
+    async execute(exchange, readBody) {
+      exchange.operation = operation
+      exchange.tally = tally
       Object.assign(exchange.headers, announced)
       if (limitRate) await limitRate(exchange)
       else {
@@ -55,30 +72,24 @@ export function preparePipeline(site: Site, operation: Operation): Pipeline {
       authenticate?.(exchange)
       negotiate(exchange)
       const violations: Violation[] = []
-      const { visit } = exchange
-      let media = visit?.action && (await visit.parseForm(violations))
+      let media = readBody && (await readBody(exchange, violations))
       parseParameters(exchange, exchange.input, violations)
-      if (parseBody && !visit?.action) media = await parseBody(exchange, violations)
+      if (parseBody && !readBody) media = await parseBody(exchange, violations)
       validate(exchange.input, media, violations)
       if (needsIfMatch && exchange.req.headers['if-match'] === undefined) throw missingIfMatch()
-      // A caller who has been told that time ran out must be able to rely on the handler not starting afterwards.
-      if (exchange.answered) return
+      // A client that has been told that time ran out must be able to rely on the handler not starting afterwards.
+      if (exchange.answered) return undefined
       exchange.reachedHandler = true
       const answer = await handle(exchange)
       if (answer.status === 401) challenge(site, exchange)
-      const representation = linking.represent(exchange, answer)
-      if (visit?.conclude(answer, representation)) return
-      const sending = respond(exchange, answer, representation)
-      if (sending) await sending
-    } catch (error) {
-      const problem = toProblem(exchange, error)
-      if (problem.status === 401) challenge(site, exchange)
-      if (site.problemHeaders) addDefaults(exchange, site.problemHeaders(operation, problem.status))
-      sendProblem(exchange, problem)
-    } finally {
-      exchange.leavePipeline()
-      runtime.leave(place)
-    }
+      return { answer, representation: linking.represent(exchange, answer) }
+    },
+    respond: (exchange, { answer, representation }, text) => respond(exchange, answer, representation, text),
+    addErrorHeaders(exchange, status) {
+      if (status === 401) challenge(site, exchange)
+      if (site.problemHeaders) addDefaults(exchange, site.problemHeaders(operation, status))
+    },
+    sendProblem,
   }
 }
 

@@ -1,5 +1,4 @@
-import type { Exchange } from './exchange.ts'
-import { Deadlines, type Place } from './http/deadlines.ts'
+import { type Deadline, Deadlines } from './http/deadlines.ts'
 import type { Settings } from './settings.ts'
 import { Budget } from './stores/budget.ts'
 import { Counters } from './stores/counters.ts'
@@ -34,13 +33,13 @@ export class Runtime {
     this.#deadlines = new Deadlines(settings.limits.requestTime)
   }
 
-  enter(exchange: Exchange): Place {
+  enter(started: number, expire: () => void): Deadline {
     this.#active++
-    return this.#deadlines.watch(exchange)
+    return this.#deadlines.add(started, expire)
   }
 
-  leave(place: Place): void {
-    place.leave()
+  leave(deadline: Deadline): void {
+    deadline.cancel()
     if (--this.#active === 0) this.#onIdle?.()
   }
 

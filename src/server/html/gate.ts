@@ -2,7 +2,7 @@ import Negotiator from 'negotiator'
 import { JSON_TYPE, PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Operation } from '../../contract/model.ts'
 import type { Exchange } from '../exchange.ts'
-import { sendProblem, toProblem } from '../http/send.ts'
+import { toProblem } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import type { Match } from '../routing/router.ts'
 import type { Site } from '../site.ts'
@@ -14,7 +14,7 @@ import { COOKIE_PREFIX, Jar } from './jar.ts'
 import { presentCredentials } from './session.ts'
 import { serveSignIn, signOut } from './sign-in.ts'
 import { asInvalid, readSubmission } from './submission.ts'
-import { Visit } from './visit.ts'
+import { sendProblemOrPage, Visit, visits } from './visit.ts'
 import { Visitor } from './visitor.ts'
 
 /** What the gate needs of the router. */
@@ -38,8 +38,9 @@ export function prepareGate(site: Site, routing: Routing): Gate {
 
     const reads = method === 'GET' || method === 'HEAD'
     const isForm = (reads || method === 'POST') && exchange.query.has('_form')
-    if (isForm || wantsPage(exchange)) exchange.visit = new Visit(new Visitor(site, exchange))
-    if (isForm) return takeForm(exchange.visit as Visit, routing, path)
+    const visit = isForm || wantsPage(exchange) ? new Visit(new Visitor(site, exchange)) : undefined
+    if (visit) visits.set(exchange, visit)
+    if (visit && isForm) return takeForm(visit, routing, path)
     if (!routing.find(method, path)) return false
     if (method === 'POST' && isForeignForm(exchange)) throw crossSite()
     // A script, such as that of Swagger UI, sends the credentials that it means to.
@@ -59,7 +60,7 @@ function wantsPage(exchange: Exchange): boolean {
 /** A browser adds a Basic password to any site's form, so an operation that takes forms is guarded without `_form` too. */
 function isForeignForm(exchange: Exchange): boolean {
   const { 'sec-fetch-mode': mode, origin = '' } = exchange.req.headers
-  const isUnasked = !!exchange.visit || (mode !== undefined && mode !== 'cors')
+  const isUnasked = visits.has(exchange) || (mode !== undefined && mode !== 'cors')
   return (
     isUnasked && isCrossSite(exchange) && !(origin !== '*' && exchange.runtime.settings.corsOrigins.includes(origin))
   )
@@ -108,6 +109,6 @@ function takeForm(visit: Visit, routing: Routing, path: string): boolean {
 
   serve()
     .catch(asInvalid)
-    .catch((error) => sendProblem(exchange, toProblem(exchange, error)))
+    .catch((error) => sendProblemOrPage(exchange, toProblem(exchange, error)))
   return true
 }

@@ -18,24 +18,19 @@ import { formatsOf } from '../stages/negotiate.ts'
 import { hereOf, pathOf, withQuery } from './addresses.ts'
 import { draftFor, freshForm, questionForm, type Subject } from './forms.ts'
 import { waysOf } from './session.ts'
-import { Visitor } from './visitor.ts'
+import type { Visitor } from './visitor.ts'
 
 /** A stream may have no end, and a page must. */
 const MOST_STREAMED_ROWS = 1000
 
 /** A handler may also write HTML itself, where the contract declares that type. */
 export function isPage({ data, stream, variant }: Answer): boolean {
-  return data !== undefined || (!!stream && !!variant?.media?.derived)
+  return variant?.kind === 'html' && (data !== undefined || (!!stream && !!variant.media?.derived))
 }
 
 /** Writes an answer's data as a page, and adds the headers that the page needs to the answer. */
-export async function writePage(
-  site: Site,
-  exchange: Exchange,
-  answer: Answer,
-  given: Representation,
-): Promise<string> {
-  const visitor = exchange.visit?.visitor ?? new Visitor(site, exchange)
+export async function writePage(visitor: Visitor, answer: Answer, given: Representation): Promise<string> {
+  const { site, exchange } = visitor
   const operation = exchange.operation as Operation
   const { rows, isCut } = await gather(site, answer)
   const data = rows && given.collection?.field ? { [given.collection.field]: rows } : (rows ?? given.data)

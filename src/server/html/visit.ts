@@ -4,6 +4,8 @@ import { resultSchema } from '../../contract/operations.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import type { Representation } from '../../media/representation.ts'
 import type { Exchange } from '../exchange.ts'
+import { safeHeaders } from '../http/headers.ts'
+import { sendProblem, toProblem } from '../http/send.ts'
 import { Problem, type Violation } from '../problem.ts'
 import type { Answer } from '../stages/answer.ts'
 import { isOwn, SIGN_IN, trailOf } from './addresses.ts'
@@ -13,7 +15,17 @@ import { dropRefused, keepToken } from './session.ts'
 import { applySubmission, readSubmission, type Submission } from './submission.ts'
 import { REFUSED, type Visitor } from './visitor.ts'
 
-/** What the pipeline does differently for a request from a browser. */
+/** The requests that come from a browser. The gate adds them, and only where `x-formats` has `html`. */
+export const visits = new WeakMap<Exchange, Visit>()
+
+/** A browser gets the problem as a page, and any other client as a problem document. */
+export function sendProblemOrPage(exchange: Exchange, problem: Problem): void {
+  const visit = visits.get(exchange)
+  if (!visit || exchange.answered) sendProblem(exchange, problem)
+  else visit.refuse(problem).catch((error) => sendProblem(exchange, toProblem(exchange, error)))
+}
+
+/** What is done differently for one request from a browser. */
 export class Visit {
   readonly visitor: Visitor
   /** The operation whose form this request sends, if it sends one. */
@@ -21,7 +33,6 @@ export class Visit {
   readonly #exchange: Exchange
   #reading: Promise<Submission> | undefined
   #submission: Submission | undefined
-  #refused = false
 
   constructor(visitor: Visitor) {
     this.visitor = visitor
@@ -55,15 +66,12 @@ export class Visit {
     return false
   }
 
-  /** Shows a problem as a page. Gives false if that has failed once, to have the problem sent as JSON. */
-  refuse(problem: Problem, fallBack: (error: unknown) => void): boolean {
-    if (this.#refused) return false
-    this.#refused = true
-    const show = (): void => showProblem(this.visitor, problem, this.#submission)
+  /** Shows a problem as a page. */
+  async refuse(problem: Problem): Promise<void> {
     // A form that is refused before its turn is still read, so that what was typed can be shown again.
-    const reading = this.action && !this.#reading ? this.#read(false).catch(() => {}) : Promise.resolve()
-    reading.then(show).catch(fallBack)
-    return true
+    if (this.action && !this.#reading) await this.#read(false).catch(() => {})
+    Object.assign(this.#exchange.headers, safeHeaders(problem.headers))
+    showProblem(this.visitor, problem, this.#submission)
   }
 
   async #read(trusted: boolean): Promise<Submission> {

@@ -1,21 +1,21 @@
 import { AsyncResource } from 'node:async_hooks'
-import type { Exchange } from '../exchange.ts'
-import { Problem, problemType } from '../problem.ts'
-import { sendProblem } from './send.ts'
 
-/** A place in a ring. One that is in no ring points at itself. */
-export class Place {
-  readonly exchange: Exchange | undefined
+/** One request's place in a ring of deadlines. One that is in no ring points at itself. */
+export class Deadline {
+  /** As `performance.now()` counts. */
+  readonly due: number
+  readonly expire: () => void
   /** The timer is shared, but each request's response is written in that request's own asynchronous context. */
   readonly context = new AsyncResource('SpecboundDeadline')
-  older: Place = this
-  newer: Place = this
+  older: Deadline = this
+  newer: Deadline = this
 
-  constructor(exchange?: Exchange) {
-    this.exchange = exchange
+  constructor(due: number, expire: () => void) {
+    this.due = due
+    this.expire = expire
   }
 
-  leave(): void {
+  cancel(): void {
     this.older.newer = this.newer
     this.newer.older = this.older
     this.older = this
@@ -23,29 +23,29 @@ export class Place {
   }
 }
 
-/** Answers the requests that run out of time. All have the same time, so one timer for the oldest serves them all. */
+/** Ends the requests that run out of time. All have the same time, so one timer for the oldest serves them all. */
 export class Deadlines {
-  readonly #seconds: number
+  readonly #milliseconds: number
   /**
    * Between the newest request and the oldest. A Set would be simpler, but once its table is in V8's old generation it
    * drags every request there too, which halves the throughput of a server that has been idle.
    */
-  readonly #ring = new Place()
+  readonly #ring = new Deadline(Infinity, () => {})
   #timer: NodeJS.Timeout | undefined
 
   constructor(seconds: number) {
-    this.#seconds = seconds
+    this.#milliseconds = seconds * 1000
   }
 
-  /** The request has a deadline until it leaves its place. */
-  watch(exchange: Exchange): Place {
-    const place = new Place(exchange)
-    place.older = this.#ring.older
-    place.newer = this.#ring
-    place.older.newer = place
-    this.#ring.older = place
-    this.#timer ??= setTimeout(this.#sweep, this.#seconds * 1000).unref()
-    return place
+  /** Calls `expire` when the time since `started` is up, unless the deadline is cancelled first. */
+  add(started: number, expire: () => void): Deadline {
+    const deadline = new Deadline(started + this.#milliseconds, expire)
+    deadline.older = this.#ring.older
+    deadline.newer = this.#ring
+    deadline.older.newer = deadline
+    this.#ring.older = deadline
+    this.#timer ??= setTimeout(this.#sweep, this.#milliseconds).unref()
+    return deadline
   }
 
   close(): void {
@@ -53,26 +53,15 @@ export class Deadlines {
   }
 
   readonly #sweep = (): void => {
-    for (let oldest = this.#ring.newer; oldest.exchange; oldest = this.#ring.newer) {
-      const left = oldest.exchange.started + this.#seconds * 1000 - performance.now()
+    for (let oldest = this.#ring.newer; oldest !== this.#ring; oldest = this.#ring.newer) {
+      const left = oldest.due - performance.now()
       if (left > 0) {
         this.#timer = setTimeout(this.#sweep, left).unref()
         return
       }
-      oldest.leave()
-      if (!oldest.exchange.answered) oldest.context.runInAsyncScope(this.#expire, this, oldest.exchange)
+      oldest.cancel()
+      oldest.context.runInAsyncScope(oldest.expire)
     }
     this.#timer = undefined
-  }
-
-  #expire(exchange: Exchange): void {
-    if (exchange.wakeReader && !exchange.req.complete) {
-      sendProblem(exchange, new Problem(408, `The body did not arrive within ${this.#seconds} seconds.`))
-    } else {
-      exchange.logError(undefined, `No answer within ${this.#seconds} seconds`)
-      const detail = `There was no answer within ${this.#seconds} seconds. The request may still take effect.`
-      sendProblem(exchange, new Problem(503, detail, { type: problemType('timeout'), title: 'Timeout' }))
-    }
-    exchange.abort()
   }
 }

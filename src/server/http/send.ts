@@ -124,7 +124,6 @@ export function sendProblem(exchange: Exchange, problem: Problem): void {
   try {
     body = writeJson(problemDocument(exchange, problem))
     Object.assign(exchange.headers, safeHeaders(problem.headers))
-    if (exchange.visit?.refuse(problem, (error) => sendProblem(exchange, toProblem(exchange, error)))) return
     exchange.headers['content-type'] = PROBLEM_TYPE
   } catch (error) {
     sendProblem(exchange, toProblem(exchange, new Error('A problem could not be written.', { cause: error })))

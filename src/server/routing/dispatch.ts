@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { prepareEndpoints } from '../endpoints/endpoints.ts'
 import { Exchange } from '../exchange.ts'
+import { sendProblemOrPage } from '../html/layer.ts'
 import { allowOrigin, allowPreflight, isPreflight } from '../http/cors.ts'
-import { send, sendProblem, toProblem } from '../http/send.ts'
+import { send, toProblem } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import type { Runtime } from '../runtime.ts'
 import type { Routes } from './routes.ts'
@@ -55,7 +56,7 @@ export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Int
         throw new Problem(404, `There is nothing at this path. The API starts at ${where}.`)
       }
     } catch (error) {
-      sendProblem(exchange, toProblem(exchange, error))
+      sendProblemOrPage(exchange, toProblem(exchange, error))
       return
     }
     next()

@@ -1,11 +1,12 @@
 import type { Contract, Operation } from '../../contract/model.ts'
 import type { Exchange } from '../exchange.ts'
-import { type Gate, prepareGate } from '../html/gate.ts'
+import { type Gate, prepareGate, withPages } from '../html/layer.ts'
 import { allowPreflight } from '../http/cors.ts'
-import { send, sendProblem } from '../http/send.ts'
+import { send } from '../http/send.ts'
 import { addBookmark } from '../hypermedia/bookmark.ts'
 import { type Pipeline, preparePipeline } from '../pipeline.ts'
 import { Problem } from '../problem.ts'
+import { serve } from '../serve.ts'
 import type { Site } from '../site.ts'
 import { type Match, Router } from './router.ts'
 
@@ -56,8 +57,8 @@ export class Routes {
 
   #run(exchange: Exchange, { route, values }: Match<Route>): Promise<void> {
     exchange.pathValues = values
-    route.pipeline ??= preparePipeline(this.site, route.operation)
-    return route.pipeline(exchange)
+    route.pipeline ??= withPages(this.site, preparePipeline(this.site, route.operation))
+    return serve(exchange, route.pipeline)
   }
 
   /** OPTIONS and 405 follow from the methods that the path has. */
@@ -66,13 +67,11 @@ export class Routes {
     if (methods.length === 0) return false
     const allow = methods.join(', ')
     exchange.headers.allow = allow
-    if (exchange.method !== 'OPTIONS') sendProblem(exchange, new Problem(405, `This resource takes ${allow}.`))
-    else {
-      const patches = this.#router.routesAt(path).get('PATCH')?.operation.body?.content
-      if (patches) exchange.headers['accept-patch'] = patches.map(({ type }) => type).join(', ')
-      if (isPreflight) allowPreflight(exchange, allow)
-      send(exchange, 204)
-    }
+    if (exchange.method !== 'OPTIONS') throw new Problem(405, `This resource takes ${allow}.`)
+    const patches = this.#router.routesAt(path).get('PATCH')?.operation.body?.content
+    if (patches) exchange.headers['accept-patch'] = patches.map(({ type }) => type).join(', ')
+    if (isPreflight) allowPreflight(exchange, allow)
+    send(exchange, 204)
     return true
   }
 }

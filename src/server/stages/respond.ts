@@ -3,7 +3,6 @@ import { servesRanges } from '../../contract/ranges.ts'
 import { writeLinkHeader } from '../../media/link-header.ts'
 import type { Representation } from '../../media/representation.ts'
 import type { Exchange } from '../exchange.ts'
-import { isPage, writePage } from '../html/page.ts'
 import { send, sendStream } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import type { Site } from '../site.ts'
@@ -24,6 +23,7 @@ export type Responder = (
   exchange: Exchange,
   answer: Answer,
   representation: Representation,
+  text?: string,
 ) => Promise<void> | undefined
 
 /** The last stages: encode, cache headers, and the answer to a conditional read. */
@@ -158,16 +158,13 @@ export function prepareResponse(site: Site, operation: Operation): Responder {
     }
   }
 
-  return (exchange, answer, representation) => {
+  return (exchange, answer, representation, text) => {
+    if (text !== undefined) return whole(exchange, answer, representation, text)
     const part = hasRanges ? ranged(exchange, answer, representation) : undefined
     if (part) return part
-    if (answer.variant?.kind === 'html' && isPage(answer)) {
-      const writing = writePage(site, exchange, answer, representation)
-      return writing.then((text) => whole(exchange, answer, representation, text))
-    }
     if (answer.stream) return streamed(exchange, answer, representation, answer.stream)
     const body = answer.data === undefined ? answer.bytes : encode(site, answer.variant as Variant, representation)
-    if (body instanceof Promise) return body.then((text) => whole(exchange, answer, representation, text))
+    if (body instanceof Promise) return body.then((encoded) => whole(exchange, answer, representation, encoded))
     return whole(exchange, answer, representation, body)
   }
 }
