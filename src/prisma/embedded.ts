@@ -61,7 +61,7 @@ async function initialise(files: string): Promise<void> {
 }
 
 /** One that PGlite does not bundle is left for its migration to report. */
-async function loadExtensions(names: string[]): Promise<Extensions> {
+export async function loadExtensions(names: string[]): Promise<Extensions> {
   const load = (name: string): Promise<Extensions> =>
     import(`@electric-sql/pglite/contrib/${name.toLowerCase().replaceAll('-', '_')}`).catch(() => ({}))
   return Object.assign({}, ...(await Promise.all(names.map(load))))

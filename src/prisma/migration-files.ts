@@ -36,7 +36,7 @@ async function readMigration(name: string, file: string): Promise<Migration> {
 }
 
 /** The PostgreSQL extensions that the migrations create. */
-export function extensionsOf(migrations: Migration[]): string[] {
+export function extensionsOf(migrations: { sql: string }[]): string[] {
   const creation = /^\s*CREATE\s+EXTENSION\s+(?:IF\s+NOT\s+EXISTS\s+)?"?([\w-]+)/gim
   return [...new Set(migrations.flatMap(({ sql }) => [...sql.matchAll(creation)].map(([, name]) => String(name))))]
 }
