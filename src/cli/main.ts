@@ -1,9 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { extname } from 'node:path'
-import { Command, CommanderError } from 'commander'
-import { SetupError } from '../contract/findings.ts'
-
-const EXIT_USAGE = 2
+import { Command } from 'commander'
+import { runProgram } from './program.ts'
 
 /** Each file in `commands/` exports one `command`. Only the one that is asked for is loaded. */
 async function loadCommands(wanted: string | undefined): Promise<Command[]> {
@@ -24,11 +22,4 @@ const program = new Command('specbound')
 
 for (const command of await loadCommands(process.argv[2])) program.addCommand(command.copyInheritedSettings(program))
 
-try {
-  await program.parseAsync()
-} catch (error) {
-  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : EXIT_USAGE)
-  // By name, since a handler module may throw it from its own copy of this package.
-  if (!(error instanceof Error) || error.name !== SetupError.name) throw error
-  process.stderr.write(`${error.message}\n`, () => process.exit(EXIT_USAGE))
-}
+await runProgram(program)

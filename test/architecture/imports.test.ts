@@ -16,7 +16,8 @@ const MAY_IMPORT = {
   mock: ['contract', 'media', 'samples', 'server'],
   check: ['contract', 'media', 'samples', 'server'],
   diff: ['contract', 'media', 'samples'],
-  cli: ['contract', 'server', 'prisma', 'browse', 'generate', 'mock', 'check', 'diff'],
+  build: ['contract', 'server'],
+  cli: ['build', 'contract', 'server', 'prisma', 'browse', 'generate', 'mock', 'check', 'diff'],
   'index.ts': ['contract', 'server', 'sheets'],
   // The examples import the package by its name, and what is generated for them.
   apis: ['..'],

@@ -5,6 +5,7 @@ import { projectRoot } from '../support/files.ts'
 
 const read = (path) => readFileSync(join(projectRoot, path), 'utf8')
 const { name, dependencies, peerDependencies } = JSON.parse(read('package.json'))
+const ofExamples = JSON.parse(read('src/apis/package.json')).dependencies
 
 /** Static imports, `import()`, `require()`, what `createRequire()` returns, and functions named `as…` that hold one. */
 const LOADS =
@@ -33,5 +34,11 @@ test('every package that the source loads is a declared dependency', () => {
   const files = readdirSync(join(projectRoot, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'))
   const loads = files.flatMap((file) => packagesIn(read(join('src', file))).map((loaded) => ({ file, loaded })))
   expect(loads.map(({ loaded }) => loaded)).toEqual(expect.arrayContaining(['express', 'ioredis', 'json-schema-faker']))
-  expect(loads.filter(({ loaded }) => !declared.includes(loaded))).toEqual([])
+  const isDeclared = ({ file, loaded }) => declared.includes(loaded) || (/^apis\b/.test(file) && loaded in ofExamples)
+  expect(loads.filter((load) => !isDeclared(load))).toEqual([])
+})
+
+test('what only the examples use is no dependency of the package', () => {
+  expect(Object.keys(ofExamples)).toEqual(expect.arrayContaining(['@node-rs/argon2', 'pg-boss']))
+  expect(Object.keys(ofExamples).filter((each) => each in dependencies)).toEqual([])
 })

@@ -9,7 +9,7 @@ import { Problem } from '../problem.ts'
 /** The page loads nothing from elsewhere. It may connect elsewhere, for an OAuth 2 provider's tokens. */
 const POLICY =
   "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; connect-src *; frame-ancestors 'none'"
-const ASSET = /^\/(swagger-ui[\w-]*\.(js|css)|favicon-\d+x\d+\.png|oauth2-redirect\.(html|js))$/
+export const SWAGGER_UI_ASSET = /^\/(swagger-ui[\w-]*\.(js|css)|favicon-\d+x\d+\.png|oauth2-redirect\.(html|js))$/
 
 export function prepareSwaggerUi(contracts: Contract[]): (exchange: Exchange) => void {
   const urls = contracts.map(({ title, version }) => ({
@@ -43,7 +43,7 @@ export function prepareSwaggerUi(contracts: Contract[]): (exchange: Exchange) =>
     } else if (file === '/') {
       headers['content-type'] = 'text/html; charset=utf-8'
       send(exchange, 200, page)
-    } else if (ASSET.test(file)) {
+    } else if (SWAGGER_UI_ASSET.test(file)) {
       for (const [name, value] of Object.entries(headers)) res.setHeader(name, value)
       req.url = file
       serveAsset(req, res, () => sendProblem(exchange, new Problem(404)))

@@ -11,7 +11,6 @@ interface RequestValidator {
 }
 type Library = { RequestValidator: new (document: object, options: object) => RequestValidator }
 
-const MODULE = 'express-openapi-validator/dist/middlewares/openapi.request.validator.js'
 const HEADERS = { 'content-type': 'application/json' }
 /** What the library files the check under: the method, the route and the media type. */
 const KEY = 'POST-/-application/json'
@@ -23,7 +22,9 @@ const next = (): void => {}
  * its own routing, parameter parsing and cache by Content-Type are slow, lossy and unbounded, in that order.
  */
 export function requestValidator({ schema, schemas }: FormedSchema): Validator {
-  const { RequestValidator }: Library = createRequire(import.meta.url)(MODULE)
+  const { RequestValidator }: Library = createRequire(import.meta.url)(
+    'express-openapi-validator/dist/middlewares/openapi.request.validator.js',
+  )
   const validator = new RequestValidator(
     { openapi: '3.1.0', paths: {}, components: { schemas } },
     { ...AJV_OPTIONS, allowUnknownQueryParameters: true, coerceTypes: false, useDefaults: false },
