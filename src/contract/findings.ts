@@ -69,6 +69,8 @@ export interface Locator {
 /** Collects faults, so that one run reports all of them. */
 export class Report {
   readonly findings: Finding[] = []
+  /** Whether the model remembers where its parts are written. That keeps the parsed files in memory. */
+  keepsOrigins = false
   readonly #locator: Locator
   readonly #seen = new Map<object, Set<string>>()
   readonly #saidOnce = new Set<string>()
@@ -103,6 +105,10 @@ export class Report {
   fail(code: string, place: Place, message: string, remedy: string): never {
     this.error(code, place, message, remedy)
     throw new ContractError(this.#errors)
+  }
+
+  locate(place: Place): Position {
+    return this.#locator.locate(place)
   }
 
   throwErrors(): void {

@@ -2,11 +2,14 @@ import { resolve } from 'node:path'
 import { bundle } from './document/bundle.ts'
 import { type Dialect, dialectOf } from './document/dialect.ts'
 import { FileLoader, Unreadable } from './files/file-loader.ts'
+import type { FileTree } from './files/file-tree.ts'
 import { Sources } from './files/sources.ts'
 import { ContractError, SetupError } from './findings.ts'
 import { asObject, type JsonObject } from './json.ts'
-import type { Contract } from './model.ts'
+import type { Contract, OutboundCall } from './model.ts'
+import { readFrom } from './origins.ts'
 import { readContract } from './read/contract.ts'
+import { readOutboundCalls } from './read/outbound.ts'
 import type { Reading } from './read/reading.ts'
 import { repairDocument } from './repair/document.ts'
 
@@ -22,17 +25,36 @@ export async function loadContract(path: string, options: LoadOptions = {}): Pro
   return contract
 }
 
+/** A contract whose parts have positions (see `positionOf`), with the requests that the API itself sends. */
+export interface LocatedContract extends Contract {
+  outbound: OutboundCall[]
+}
+
+/** As `loadContract`. The files come from `tree`, or else from the disk. */
+export async function loadLocatedContract(
+  path: string,
+  options: LoadOptions = {},
+  tree?: FileTree,
+): Promise<LocatedContract> {
+  const { contract, reading, sources } = await examineContract(path, options, { tree, keepsOrigins: true })
+  const outbound = readOutboundCalls(reading, contract)
+  sources.report.throwErrors()
+  return readFrom(sources.report, reading.document, { ...contract, outbound })
+}
+
 /** Reads as much as it can. The model is whole only if the report of `sources` holds no error. */
 export async function examineContract(
   path: string,
   { allowRemoteRefs = false }: LoadOptions,
+  { tree, keepsOrigins = false }: { tree?: FileTree; keepsOrigins?: boolean } = {},
 ): Promise<{ contract: Contract; reading: Reading; sources: Sources }> {
   const file = resolve(path)
-  const loader = new FileLoader(allowRemoteRefs)
+  const loader = new FileLoader(allowRemoteRefs, tree)
   try {
     // Reading is synchronous. Each round finds the remote files that it lacks, and the next round has them.
     for (;;) {
       const sources = openEntry(file, loader)
+      sources.report.keepsOrigins = keepsOrigins
       const dialect = dialectOf(sources)
       const document = await gather(dialect, sources).catch((error: unknown) => error as Error)
       if (await loader.fetchWanted()) continue
@@ -62,7 +84,7 @@ function openEntry(file: string, loader: FileLoader): Sources {
   try {
     return new Sources(file, loader)
   } catch (error) {
-    if (error instanceof Unreadable) throw new SetupError(`${file} ${error.message}.`)
+    if (error instanceof Unreadable) throw new SetupError(`${loader.tree.nameOf?.(file) ?? file} ${error.message}.`)
     const { code } = error as NodeJS.ErrnoException
     if (code === 'ENOENT' && /[\\/]https?:[\\/]/.test(file)) {
       throw new SetupError('A contract is read from a file, not from an address. Download it first.')

@@ -55,6 +55,15 @@ export interface Operation {
   resource?: ResourceHints
 }
 
+/** A request that the API sends: a webhook, or a callback of one of its operations. */
+export interface OutboundCall {
+  name: string
+  /** Its `path` is empty. */
+  operation: Operation
+  /** `url` holds runtime expressions, such as `{$request.body#/callbackUrl}`. */
+  callback?: { after: Operation; url: string }
+}
+
 /** What an operation can do to a resource. */
 export const ROLES = ['list', 'create', 'read', 'replace', 'patch', 'delete'] as const
 export type Role = (typeof ROLES)[number]
@@ -172,12 +181,19 @@ export type SecurityRequirement = { scheme: string; scopes: string[] }[]
 export type SecurityScheme = { description?: string } & (
   | { type: 'basic' }
   /** HTTP bearer, OAuth 2 and OpenID Connect. `tokenUrl` is that of an OAuth 2 password flow. */
-  | { type: 'bearer'; tokenUrl?: string }
+  | { type: 'bearer'; tokenUrl?: string; flows?: TokenFlow[] }
   /** Any other `Authorization` scheme. */
   | { type: 'http'; scheme: string }
   | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string }
   | { type: 'mutualTLS' }
 )
+
+/** One way to get a token: an OAuth 2 flow by its name in OpenAPI, or `openIdConnect`. */
+export interface TokenFlow {
+  name: string
+  /** By their keys in OpenAPI, such as `tokenUrl`. */
+  urls: Record<string, string>
+}
 
 export type JsonType = 'string' | 'number' | 'integer' | 'boolean' | 'object' | 'array' | 'null'
 

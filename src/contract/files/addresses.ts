@@ -1,8 +1,8 @@
-import { readdirSync, statSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { type Place, suggest } from '../findings.ts'
 import { isRemote, Unreadable } from './file-loader.ts'
+import type { FileTree } from './file-tree.ts'
 import type { Source } from './source.ts'
 import type { Sources } from './sources.ts'
 
@@ -24,8 +24,14 @@ export function openAddress(address: string, base: string, place: Place, sources
 }
 
 /** Whether an absolute URI names a file that exists. */
-export function isLocalFile(uri: string): boolean {
-  return /^file:\/\/\//i.test(uri) && isFile(new URL(uri))
+export function isLocalFile(uri: string, { loader }: Sources): boolean {
+  try {
+    return /^file:\/\/\//i.test(uri) && loader.tree.kindOf(fileURLToPath(uri)) === 'file'
+  } catch (error) {
+    // Some URIs, such as one with an escaped slash, stand for no path.
+    if (error instanceof TypeError || error instanceof URIError) return false
+    throw error
+  }
 }
 
 export function percentDecoded(text: string): string {
@@ -49,50 +55,32 @@ function remoteFile(address: string, base: string, place: Place, { report, loade
   return undefined
 }
 
-function localFile(address: string, base: string, place: Place, { report }: Sources): string | undefined {
+function localFile(address: string, base: string, place: Place, { report, loader }: Sources): string | undefined {
+  const { tree } = loader
+  const isFile = (path: string): boolean => tree.kindOf(path) === 'file'
   const isUrl = /^file:\/\/\//i.test(address) && !/%2f/i.test(address)
   const spellings = isUrl ? [fileURLToPath(address)] : [percentDecoded(address), address]
   const exact = spellings.map((path) => resolve(dirname(base), path)).find(isFile)
   if (exact) return exact
 
   const wanted = resolve(dirname(base), (spellings[0] as string).replaceAll('\\', '/'))
-  const near = inAnyCase(wanted)
+  const near = inAnyCase(wanted, tree)
   if (near && isFile(near)) {
     const message = `"${address}" differs from the file's path in letter case or slashes, and is read as that file.`
     report.warn('file-name', place, message, 'Spell it as it is on disk, with forward slashes.')
     return near
   }
-  const remedy = `${suggest(basename(wanted), namesIn(dirname(wanted)))}A path is relative to the file that holds it.`
+  const remedy = `${suggest(basename(wanted), tree.namesIn(dirname(wanted)))}A path is relative to the file that holds it.`
   report.error('unresolved-ref', place, `The file "${address}" cannot be read.`, remedy)
   return undefined
 }
 
 /** Windows and macOS find a file whatever the case of its name, so contracts that were written there rely on it. */
-function inAnyCase(path: string): string | undefined {
+function inAnyCase(path: string, tree: FileTree): string | undefined {
   if (dirname(path) === path) return path
-  const folder = statOf(dirname(path)) ? dirname(path) : inAnyCase(dirname(path))
+  const folder = tree.kindOf(dirname(path)) ? dirname(path) : inAnyCase(dirname(path), tree)
   if (!folder) return undefined
   const fold = (name: string): string => name.normalize().toLowerCase()
-  const [only, ...others] = namesIn(folder).filter((name) => fold(name) === fold(basename(path)))
+  const [only, ...others] = tree.namesIn(folder).filter((name) => fold(name) === fold(basename(path)))
   return only !== undefined && others.length === 0 ? join(folder, only) : undefined
-}
-
-function isFile(path: string | URL): boolean {
-  return statOf(path)?.isFile() ?? false
-}
-
-function statOf(path: string | URL): ReturnType<typeof statSync> {
-  try {
-    return statSync(path)
-  } catch {
-    return undefined
-  }
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder)
-  } catch {
-    return []
-  }
 }

@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs'
 import { count, LIMITS, MAX_SIZE } from '../limits.ts'
+import { DISK, type FileTree } from './file-tree.ts'
 import { Source } from './source.ts'
 
 /** Why a file cannot be had. The message completes a sentence about it. */
@@ -14,12 +15,14 @@ export function isRemote(address: string): boolean {
 /** The files that have been read or fetched for one contract, each once, and within its limits. */
 export class FileLoader {
   readonly allowsRemote: boolean
+  readonly tree: FileTree
   readonly #sources = new Map<string, Source | Unreadable>()
   readonly #wanted = new Set<string>()
   #bytesLeft: number = LIMITS.bytes
   #fetches = 0
 
-  constructor(allowsRemote: boolean) {
+  constructor(allowsRemote: boolean, tree: FileTree = DISK) {
+    this.tree = tree
     this.allowsRemote = allowsRemote
   }
 
@@ -30,7 +33,7 @@ export class FileLoader {
         throw new Unreadable(`takes the contract past its limit of ${count(LIMITS.files)} files`)
       }
       if (isRemote(address)) this.#wanted.add(address)
-      else this.#sources.set(address, new Source(address, this.#read(address)))
+      else this.#sources.set(address, new Source(address, this.#read(address), this.tree.nameOf?.(address)))
     }
     const found = this.#sources.get(address) ?? new Unreadable('has not been fetched')
     if (found instanceof Unreadable) throw found
@@ -50,6 +53,11 @@ export class FileLoader {
   }
 
   #read(file: string): Uint8Array {
+    const stored = this.tree.read?.(file)
+    if (stored) {
+      this.#spend(stored.length)
+      return stored
+    }
     const descriptor = openSync(file, 'r')
     try {
       const stats = fstatSync(descriptor)

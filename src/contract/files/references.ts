@@ -81,7 +81,7 @@ function isPresent(value: unknown): boolean {
 /** A schema's `$id` and a document's `$self` are names, and what bears one that is at hand is never fetched. */
 function open(address: string, own: Start, place: Place, sources: Sources): Start | undefined {
   const uri = absolute(address, own.resource.uri) ?? address
-  const isFile = !isRemote(own.source.file) && isLocalFile(uri)
+  const isFile = !isRemote(own.source.file) && isLocalFile(uri, sources)
   for (const source of isFile ? [] : new Set([own.source, ...sources.opened.filter(({ isParsed }) => isParsed)])) {
     const named = [...resourcesOf(source).values()].filter((resource) => resource.uri === uri)
     const resource = named.includes(own.resource) ? own.resource : named[0]
@@ -90,7 +90,7 @@ function open(address: string, own: Start, place: Place, sources: Sources): Star
     return { source, resource }
   }
   // An `$id` that is a relative path moves the base, but many are written with no thought of that.
-  const isMoved = isFile && !isLocalFile(absolute(address, fileUri(own.source)) ?? '')
+  const isMoved = isFile && !isLocalFile(absolute(address, fileUri(own.source)) ?? '', sources)
   const source = openAddress(isMoved ? uri : address, own.source.file, place, sources)
   return source && { source, resource: resourcesOf(source).get(source.parse()) as Resource }
 }

@@ -10,6 +10,8 @@ export class Source {
   /** A path, or the address of a remote file. */
   readonly file: string
   readonly text: string
+  /** What positions call the file. */
+  readonly #name: string
   /** About the file as a whole. Parsing can add to them. */
   readonly warnings: Finding[] = []
   #parsed: { value: unknown } | undefined
@@ -17,8 +19,9 @@ export class Source {
   #outline: Outline | JsonOutline | undefined
   #lineStarts: { text: string; offsets: number[] } | undefined
 
-  constructor(file: string, content: Uint8Array | string) {
+  constructor(file: string, content: Uint8Array | string, name = file) {
     this.file = file
+    this.#name = name
     const { text, doubt }: SavedText = typeof content === 'string' ? { text: content } : readSavedText(content)
     this.text = text
     if (doubt) this.#warn('encoding', doubt.offset, doubt.message, 'Check its letters, and save it as UTF-8.')
@@ -99,7 +102,7 @@ export class Source {
     const lineStart = offsets[low] as number
     const start = Math.max(lineStart, offset - 60)
     const excerpt = text.slice(start, start + 120).split('\n')[0] ?? ''
-    return { file: this.file, line: low + 1, column: offset - lineStart + 1, excerpt: excerpt.trim() }
+    return { file: this.#name, line: low + 1, column: offset - lineStart + 1, excerpt: excerpt.trim() }
   }
 
   #warn(code: string, offset: number, message: string, remedy: string): void {

@@ -3,6 +3,7 @@ import { suggest } from '../findings.ts'
 import { asText, type JsonObject } from '../json.ts'
 import { essenceOf, kindOf, parametersOf } from '../media-type.ts'
 import type { FieldEncoding, Media, MediaKind, Parameter, ParameterLocation, ParameterStyle, Schema } from '../model.ts'
+import { readFrom } from '../origins.ts'
 import { parseExamples, readExamples } from './examples.ts'
 import { members, type Reading } from './reading.ts'
 import { readSchema } from './schema.ts'
@@ -39,7 +40,7 @@ export function readContent(reading: Reading, parent: JsonObject): Media[] {
       const message = `"${key}" is not supported: the parts of a body are told apart by their names.`
       reading.report.warn('unsupported', [node, key], message, 'Describe the body as an object, with `encoding`.')
     }
-    byType.set(type, {
+    const media: Media = {
       type,
       parameters: parametersOf(name),
       kind,
@@ -49,7 +50,8 @@ export function readContent(reading: Reading, parent: JsonObject): Media[] {
         members(reading, node, 'encoding').map(([field, how]) => [field, readEncoding(how)]),
       ),
       examples: readExamples(reading, node),
-    })
+    }
+    byType.set(type, readFrom(reading.report, node, media))
   }
   return [...byType.values()]
 }
@@ -94,7 +96,7 @@ export function readParameter(reading: Reading, node: JsonObject): Parameter | u
 export function readValue(reading: Reading, node: JsonObject, name: string, location: ParameterLocation): Parameter {
   const style = readStyle(reading, node, location)
   const [media] = readContent(reading, node)
-  return {
+  return readFrom<Parameter>(reading.report, node, {
     name: location === 'header' ? name.toLowerCase() : name,
     ...(location === 'header' && { spelling: name }),
     in: location,
@@ -107,7 +109,7 @@ export function readValue(reading: Reading, node: JsonObject, name: string, loca
     description: asText(node.description),
     deprecated: node.deprecated === true,
     examples: [...readExamples(reading, node), ...(media?.examples ?? [])],
-  }
+  })
 }
 
 function readStyle({ report }: Reading, node: JsonObject, location: ParameterLocation): ParameterStyle {

@@ -3,6 +3,7 @@ import { dereference, UNRESOLVED } from '../document/dereference.ts'
 import { inventOperationId, unusedName } from '../document/operation-id.ts'
 import { asList, asObject, asText, isObject, type JsonObject } from '../json.ts'
 import { type Format, METHODS, type Operation, type RequestBody, type Response } from '../model.ts'
+import { readFrom } from '../origins.ts'
 import { templateKey } from '../path-template.ts'
 import { readContent, readValue } from './content.ts'
 import { readCache, readDate, readOwnPreconditions, readRateLimit } from './extensions.ts'
@@ -29,25 +30,29 @@ export function operationNodes(reading: Reading): OperationNode[] {
       const remedy = 'Start it with a slash, and close each brace: /notes/{id}.'
       reading.report.error('bad-path', [reading.document.paths as object, path], `"${path}" is not a path.`, remedy)
     }
-    const usual = Object.keys(item).filter((key) => METHOD_KEYS.includes(key))
-    const holders = [
-      ...usual.map((key) => ({ key, holder: item })),
-      ...members(reading, item, 'additionalOperations').map(([key]) => ({
-        key,
-        holder: asObject(item.additionalOperations),
-      })),
-    ]
-    return holders.flatMap(({ key, holder }) => {
-      const method = key.toUpperCase()
-      if (!isObject(holder[key])) {
-        const remedy = 'Put its fields on the lines below, indented.'
-        reading.report.error('bad-structure', [holder, key], `"${key}" must be a mapping.`, remedy)
-      } else if (holder !== item && (!HTTP_METHODS.includes(method) || method === 'CONNECT')) {
-        const message = `Node's HTTP server does not take the method ${method}, so this operation cannot be called.`
-        reading.report.warn('unsupported', [holder, key], message, 'Use a registered method.')
-      }
-      return holder[key] === UNRESOLVED ? [] : { path, method, item, node: asObject(holder[key]) }
-    })
+    return operationsIn(reading, path, item)
+  })
+}
+
+export function operationsIn(reading: Reading, path: string, item: JsonObject): OperationNode[] {
+  const usual = Object.keys(item).filter((key) => METHOD_KEYS.includes(key))
+  const holders = [
+    ...usual.map((key) => ({ key, holder: item })),
+    ...members(reading, item, 'additionalOperations').map(([key]) => ({
+      key,
+      holder: asObject(item.additionalOperations),
+    })),
+  ]
+  return holders.flatMap(({ key, holder }) => {
+    const method = key.toUpperCase()
+    if (!isObject(holder[key])) {
+      const remedy = 'Put its fields on the lines below, indented.'
+      reading.report.error('bad-structure', [holder, key], `"${key}" must be a mapping.`, remedy)
+    } else if (holder !== item && (!HTTP_METHODS.includes(method) || method === 'CONNECT')) {
+      const message = `Node's HTTP server does not take the method ${method}, so this operation cannot be called.`
+      reading.report.warn('unsupported', [holder, key], message, 'Use a registered method.')
+    }
+    return holder[key] === UNRESOLVED ? [] : { path, method, item, node: asObject(holder[key]) }
   })
 }
 
@@ -95,11 +100,11 @@ function checkRoutes({ report }: Reading, nodes: OperationNode[]): void {
   }
 }
 
-function readOperation(reading: Reading, found: OperationNode, formats: Format[]): Operation {
+export function readOperation(reading: Reading, found: OperationNode, formats: Format[]): Operation {
   const { node, item, method, path } = found
   const id = String(node.operationId)
   const security = readSecurity(reading, node.security === undefined ? reading.document : node)
-  return {
+  return readFrom<Operation>(reading.report, node, {
     id,
     method,
     path,
@@ -117,7 +122,7 @@ function readOperation(reading: Reading, found: OperationNode, formats: Format[]
     rateLimit: readRateLimit(reading, node, id) ?? readRateLimit(reading, reading.document, 'default'),
     ownPreconditions: readOwnPreconditions(reading, node),
     resource: readResourceHints(reading, [item, node]),
-  }
+  })
 }
 
 function readBody(reading: Reading, operation: JsonObject, formats: Format[]): RequestBody | undefined {
@@ -130,14 +135,19 @@ function readBody(reading: Reading, operation: JsonObject, formats: Format[]): R
     reading.report.warn('empty-body', [operation, 'requestBody'], message, 'Name its media type under `content`.')
     return undefined
   }
-  return {
+  return readFrom(reading.report, node, {
     required: node.required === true,
     description: asText(node.description),
     content: withFormats(content, formats.includes('xml') ? ['xml'] : []),
-  }
+  })
 }
 
-function readResponses(reading: Reading, node: JsonObject, formats: Format[], all: Map<string, Operation>): Response[] {
+export function readResponses(
+  reading: Reading,
+  node: JsonObject,
+  formats: Format[],
+  all: Map<string, Operation>,
+): Response[] {
   // OpenAPI 3.0 needs the member. The model keeps none, which leaves a handler free to answer anything.
   if (node.responses === undefined && reading.dialect === '3.0') {
     node.responses = { default: { description: '' } }
@@ -149,7 +159,7 @@ function readResponses(reading: Reading, node: JsonObject, formats: Format[], al
       const remedy = 'Use a code such as 200, a range such as 4XX, or default.'
       reading.report.error('bad-status', [node.responses as object, key], `"${key}" is not a status.`, remedy)
     }
-    return {
+    return readFrom(reading.report, response, {
       status: /^\d/.test(key) ? key.toUpperCase() : 'default',
       description: asText(response.description) ?? '',
       headers: members(reading, response, 'headers')
@@ -157,6 +167,6 @@ function readResponses(reading: Reading, node: JsonObject, formats: Format[], al
         .filter(({ name }) => name !== 'content-type'),
       content: withFormats(readContent(reading, response), formats),
       links: readLinks(reading, response, all),
-    }
+    })
   })
 }

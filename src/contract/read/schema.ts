@@ -2,6 +2,7 @@ import { SUBSCHEMA, SUBSCHEMA_LISTS, SUBSCHEMA_MAPS } from '../document/grammar.
 import { type Place, type Report, suggest } from '../findings.ts'
 import { asList, asObject, isObject, type JsonObject, mapValues } from '../json.ts'
 import type { JsonType, Schema } from '../model.ts'
+import { readFrom } from '../origins.ts'
 import { orNull } from '../repair/repairing.ts'
 import { TYPES } from '../repair/schema-values.ts'
 import { refName } from '../schema/tree.ts'
@@ -52,7 +53,10 @@ export function readSchema(value: unknown, place: Place, report: Report): Schema
   // OpenAPI 3.1 spells a file with `contentMediaType`, where 3.0 has `format: binary`.
   if (isFile(schema)) schema.format = 'binary'
   if (schema.format && schema.type?.includes('integer')) addBoundsOfFormat(schema, schema.format)
-  return value.nullable === true ? orNull(schema as JsonObject) : schema
+  if (value.nullable !== true) return readFrom(report, value, schema)
+  const nullable: Schema = orNull(schema as JsonObject)
+  if (nullable.anyOf?.[0]) readFrom(report, value, nullable.anyOf[0])
+  return readFrom(report, value, nullable)
 }
 
 function readKeywords(node: JsonObject, report: Report): JsonObject {

@@ -1,6 +1,7 @@
 import { suggest } from '../findings.ts'
 import { asObject, asText, type JsonObject } from '../json.ts'
-import type { Operation, SecurityRequirement, SecurityScheme } from '../model.ts'
+import type { Operation, SecurityRequirement, SecurityScheme, TokenFlow } from '../model.ts'
+import { readFrom } from '../origins.ts'
 import { entries, members, type Reading } from './reading.ts'
 
 const TYPES = ['http', 'apiKey', 'oauth2', 'openIdConnect', 'mutualTLS'] as const
@@ -8,7 +9,7 @@ const TYPES = ['http', 'apiKey', 'oauth2', 'openIdConnect', 'mutualTLS'] as cons
 export function readSecuritySchemes(reading: Reading, operations: Operation[]): Record<string, SecurityScheme> {
   const schemes = members(reading, asObject(reading.document.components), 'securitySchemes').flatMap(([name, node]) => {
     const scheme = readScheme(node)
-    if (scheme) return [[name, { ...scheme, description: asText(node.description) }]]
+    if (scheme) return [[name, readFrom(reading.report, node, { ...scheme, description: asText(node.description) })]]
     const isUsed = operations.some(({ security }) => security.flat().some((need) => need.scheme === name))
     reading.report[isUsed ? 'error' : 'warn'](
       'bad-security',
@@ -30,10 +31,24 @@ function readScheme(node: JsonObject): SecurityScheme | undefined {
   if (type === 'http' && scheme && /^[\w-]+$/.test(scheme)) return { type, scheme }
   if (type === 'mutualTLS') return { type }
   if (type === 'oauth2' || type === 'openIdConnect') {
-    return { type: 'bearer', tokenUrl: asText(asObject(asObject(node.flows).password).tokenUrl) }
+    return {
+      type: 'bearer',
+      tokenUrl: asText(asObject(asObject(node.flows).password).tokenUrl),
+      flows: readFlows(node),
+    }
   }
   const placed = location === 'header' || location === 'query' || location === 'cookie'
   return type === 'apiKey' && placed && typeof name === 'string' ? { type, in: location, name } : undefined
+}
+
+function readFlows(scheme: JsonObject): TokenFlow[] {
+  const flows = scheme.type === 'openIdConnect' ? { openIdConnect: scheme } : asObject(scheme.flows)
+  return Object.entries(flows)
+    .filter(([name]) => !name.startsWith('x-'))
+    .map(([name, flow]) => {
+      const urls = Object.entries(asObject(flow)).filter(([key]) => /^[a-zA-Z]+Url$/.test(key))
+      return { name, urls: Object.fromEntries(urls.map(([key, url]) => [key, String(url)])) }
+    })
 }
 
 /** The `security` of an operation or of the document. No fault here is passed over: a guess could open a door. */
@@ -46,7 +61,7 @@ export function readSecurity(reading: Reading, parent: JsonObject): SecurityRequ
         const message = `What "${scheme}" must grant is not a list of scopes.`
         reading.report.error('bad-security', [requirement, scheme], message, `Write it like \`${scheme}: [read]\`.`)
       }
-      return { scheme, scopes: scopes.map(String) }
+      return readFrom(reading.report, requirement, { scheme, scopes: scopes.map(String) })
     }),
   )
 }

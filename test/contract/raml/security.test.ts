@@ -24,7 +24,7 @@ test('every kind of scheme is kept', async () => {
     basic: { type: 'basic' },
     digest: { type: 'http', scheme: 'digest' },
     oauth1: { type: 'http', scheme: 'oauth' },
-    oauth2: { type: 'bearer', tokenUrl: '/token' },
+    oauth2: { type: 'bearer', tokenUrl: '/token', flows: [{ name: 'password', urls: { tokenUrl: '/token' } }] },
     pass: { type: 'apiKey', in: 'header', name: 'X-Id' },
     pass_key: { type: 'apiKey', in: 'query', name: 'key' },
     either: { type: 'apiKey', in: 'header', name: 'X-Key' },

@@ -64,7 +64,7 @@ test('Swagger 2.0 becomes valid OpenAPI 3.1 with nothing to warn of', async () =
   expect(contract.securitySchemes).toEqual({
     login: { type: 'basic' },
     key: { type: 'apiKey', in: 'query', name: 'key' },
-    oauth: { type: 'bearer', tokenUrl: '/token' },
+    oauth: { type: 'bearer', tokenUrl: '/token', flows: [{ name: 'password', urls: { tokenUrl: '/token' } }] },
   })
 })
 
