@@ -5,7 +5,7 @@ import { covers, kindOf } from '../contract/media-type.ts'
 import type { Media } from '../contract/model.ts'
 import type { Shape } from '../contract/schema/shape.ts'
 import { Fields } from './fields.ts'
-import { fieldPath, within } from './form.ts'
+import { fieldPath, jsonOfType, within } from './form.ts'
 import { readJson } from './json.ts'
 import { Malformed } from './malformed.ts'
 
@@ -136,12 +136,17 @@ export function readParts(parts: Part[], media: Media, shape: Shape, depth: numb
     if (typeof content !== 'string' || target.binary) fields.add(path, toFile(part, declared))
     else {
       const isJson = kindOf(part.type) === 'json'
-      const isList = field !== target && (isJson || declared.some((type) => kindOf(type) === 'json'))
-      const list = isList ? within(name, () => listIn(content, isJson, depth)) : undefined
-      fields.add(
-        path,
-        list ?? (isJson && !target.types.has('string') ? within(name, () => readJson(content, depth)) : content),
-      )
+      const maybeJson = isJson || declared.some((type) => kindOf(type) === 'json')
+      const read = (): unknown => {
+        const list = field !== target && maybeJson ? listIn(content, isJson, depth) : undefined
+        // The only row of a list of lists is not the list itself.
+        const isRow = Array.isArray(list) && target.types.has('array') && !list.every(Array.isArray)
+        if (list) return isRow && parts.every((other) => other === part || other.name !== name) ? [list] : list
+        if (isJson && !target.types.has('string')) return readJson(content, depth)
+        const value = maybeJson ? jsonOfType(content, target, depth) : undefined
+        return value === undefined ? content : value
+      }
+      fields.add(path, within(name, read))
     }
   }
   return fields.empty ? {} : asObject(fields.toValue(shape))
