@@ -19,7 +19,7 @@ export function writeLinkHeader(links: readonly ResolvedLink[]): string {
   const rank = ({ rel, shorten }: ResolvedLink): number => (rel === 'next' ? 0 : shorten ? 1 : 2)
   for (const [index, link] of [...plain.entries()].sort(([, a], [, b]) => rank(a) - rank(b))) {
     let value = values[index] as string
-    if (value.length > room && link.shorten) value = linkValue(link, link.shorten())
+    if (value.length > room && link.shorten) value = linkValue(link, link.shorten(room))
     if (value.length > room && rank(link) === 2) continue
     kept[index] = value
     room -= value.length + ', '.length

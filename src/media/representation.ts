@@ -11,7 +11,7 @@ export interface ResolvedLink {
   templated: boolean
   title?: string
   /** For a link to another page: the same address without its filters spelled out, for where `href` is too long. */
-  shorten?: () => string
+  shorten?: (room: number) => string
   /** Where it leads, unless that is outside the contract. Any method but GET makes it an action. */
   target?: Operation
 }

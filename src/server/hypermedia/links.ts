@@ -54,7 +54,7 @@ export function prepareLinks(site: Site, operation: Operation): Linking {
     }
     // A client that spells out a short link again could not tell that it drops a parameter.
     const drops = [...changes].some(([name, values]) => values.length === 0 && exchange.query.has(name))
-    const shorten = drops && link.rel === 'next' ? undefined : () => here.short(exchange, changes)
+    const shorten = drops && link.rel === 'next' ? undefined : (room: number) => here.short(exchange, changes, room)
     return { ...link, href: here(exchange, changes), shorten, templated: false }
   }
   const pageParameters = [...plans.values()]

@@ -16,8 +16,8 @@ export type Changes = Map<string, string[]>
 export interface Here {
   /** The address that was asked for, with `changes` made to its query. */
   (exchange: Exchange, changes?: Changes): string
-  /** The same, with a short stand-in for the parameters that do not change. */
-  short(exchange: Exchange, changes: Changes): string
+  /** The same, with a short stand-in for the parameters that do not change, to fit in `room` characters. */
+  short(exchange: Exchange, changes: Changes, room: number): string
   /** The same without its query. */
   path(exchange: Exchange): string
 }
@@ -39,10 +39,11 @@ export function prepareHere(site: Site, operation: Operation): Here {
     return path(exchange) + (query && `?${query}`)
   }
   const here = (exchange: Exchange, changes?: Changes): string => address(exchange, kept(exchange, changes), changes)
-  const short = (exchange: Exchange, changes: Changes): string => {
+  const short = (exchange: Exchange, changes: Changes, room: number): string => {
     // The format is chosen before a saved query is restored.
     const all = new Map([['format', exchange.query.get('format') ?? []], ...changes])
-    return address(exchange, [saveQuery(site, kept(exchange, all).join('&'))], all)
+    const saved = saveQuery(site, kept(exchange, all).join('&'), room - address(exchange, [], all).length)
+    return address(exchange, [saved], all)
   }
   return Object.assign(here, { short, path })
 }
@@ -64,7 +65,7 @@ export function preparePageLinks(site: Site, operation: Operation, here: Here): 
   return (exchange, data, collection) => {
     const link = (rel: string, position?: string | number): ResolvedLink => {
       const changes = new Map([[paging.position, position === undefined ? [] : [escapeComponent(String(position))]]])
-      const shorten = (): string => here.short(exchange, changes)
+      const shorten = (room: number): string => here.short(exchange, changes, room)
       return { rel, href: here(exchange, changes), shorten, templated: false, target: operation }
     }
     const { previous, next } =

@@ -1,3 +1,4 @@
+import { deflateRawSync } from 'node:zlib'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { serve } from '../../support/api.ts'
@@ -65,10 +66,28 @@ test.each(['offset', 'page'])('%s paging goes by the total when pages are shorte
   expect(await idsByLinks(request, '/list?limit=100', 'json')).toEqual(upTo(35))
 })
 
-const LONG = { style: 'offset', count: 35, ids: uuids(100) }
+/** These do not compress as `uuids` do. */
+const randomUuids = (count) => fc.sample(fc.noBias(fc.uuid()), { numRuns: count, seed: 1 })
+const LONG = { style: 'offset', count: 35, ids: randomUuids(150) }
 const LONG_PATH = `/list?${LONG.ids.map((id) => `ids=${id}`).join('&')}`
 
-test('another instance refuses a short link, and the client needs no one instance', async () => {
+test.for([40, 58, 80])('any instance follows the next link of a filter with %i UUIDs', async (count) => {
+  const ids = randomUuids(count)
+  const { contract, handlers } = pagedList({ ...LONG, ids })
+  const [one, other] = [await serve(contract, { handlers }), await serve(contract, { handlers })]
+  const path = `/list?${ids.map((id) => `ids=${id}`).join('&')}`
+  const second = await other.request(nextOf((await one.request(path)).headers))
+  expect(second.body.items.map(({ id }) => id)).toEqual(upTo(20).slice(10))
+})
+
+test('a compressed filter that is damaged, or unpacks to more than a request may hold, is refused', async () => {
+  const { contract, handlers } = pagedList(LONG)
+  const { request } = await serve(contract, { handlers })
+  for (const packed of ['____', deflateRawSync(`ids=${'x'.repeat(1e6)}`).toString('base64url')])
+    expect((await request(`/list?specbound-query=z.${packed}`)).body.detail).toContain('is damaged')
+})
+
+test('another instance refuses a link with a digest, and the client needs no one instance', async () => {
   const { contract, handlers } = pagedList(LONG)
   const one = await serveWithClient(contract, { handlers })
   const other = await serve(contract, { handlers })
@@ -83,7 +102,8 @@ test('the server forgets the oldest queries rather than grow', async () => {
   const handlers = { list: () => ({ status: 200, body: { items: [{ id: 1 }], total: 9 } }) }
   const { request } = await serve(pagedList(LONG).contract, { handlers })
   const links = []
-  for (let n = 0; n < 280; n++) links.push(nextOf((await request(`/list?ids=${n}${'x'.repeat(15_000)}`)).headers))
+  const filler = randomUuids(420).join('')
+  for (let n = 0; n < 280; n++) links.push(nextOf((await request(`/list?ids=${n}${filler}`)).headers))
   expect([(await request(links[0])).status, (await request(links.at(-1))).status]).toEqual([410, 200])
 })
 
