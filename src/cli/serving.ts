@@ -3,6 +3,7 @@ import { SetupError } from '../contract/findings.ts'
 import type { Contract } from '../contract/model.ts'
 import type { Api } from '../server/api.ts'
 import { type ListenOptions, portOf } from '../server/http/listen.ts'
+import type { Served } from '../server/http/server.ts'
 
 export function withListenOptions(command: Command): Command {
   return command
@@ -18,7 +19,7 @@ export function checkOut({ out, watch }: { out?: unknown; watch?: boolean }): vo
 
 /** One good state of the sources, ready to answer. */
 export interface Version {
-  api: Api
+  api: Api & Served
   contracts: Contract[]
   /** What start-up says about it. */
   notes: string[]

@@ -2,8 +2,10 @@ import { SetupError } from '../contract/findings.ts'
 import type { Contract } from '../contract/model.ts'
 import { type Api, assembleApi } from '../server/api.ts'
 import type { Exchange } from '../server/exchange.ts'
+import type { Logger } from '../server/handler.ts'
 import { allowPreflight, isPreflight } from '../server/http/cors.ts'
 import { send } from '../server/http/send.ts'
+import type { Served } from '../server/http/server.ts'
 import { Problem } from '../server/problem.ts'
 import { memoryIdempotencyStore } from '../server/stores/idempotency-store.ts'
 import type { ExampleSettings } from './examples.ts'
@@ -16,10 +18,12 @@ export interface MockOptions extends ExampleSettings {
   stateful?: boolean
   /** The file that seeds and keeps the state. It implies `stateful`. */
   data?: string
+  logger?: Logger
 }
 
-export interface Mock extends Api {
+export interface Mock extends Api, Served {
   readonly state: State | undefined
+  reset(): void
 }
 
 export const RESET_PATH = '/__mock/reset'
@@ -49,6 +53,7 @@ export async function createMock(contract: Contract, options: MockOptions = {}, 
     checkResponses: process.env.CHECK_RESPONSES ? undefined : false,
     // A mock must not spend the rate limits of a real server that shares its environment.
     redisUrl: '',
+    logger: options.logger,
     limits: { requestTime: LONGEST_DELAY / 1000 + 30 },
     idempotency: { store: { run: (request, work) => answers.run(request, work) } },
     intercept(exchange) {
@@ -61,7 +66,7 @@ export async function createMock(contract: Contract, options: MockOptions = {}, 
       return true
     },
   })
-  return { ...api, state }
+  return { ...api, state, reset }
 }
 
 /** By name rather than `*`, which browsers refuse for a page that sends cookies. */

@@ -2,7 +2,9 @@ import { fileURLToPath } from 'node:url'
 import { describeFinding, SetupError } from '../contract/findings.ts'
 import { loadContract } from '../contract/load.ts'
 import type { Contract } from '../contract/model.ts'
+import { createFetcher, type Fetch } from './http/fetch.ts'
 import { type Listener, type ListenOptions, listen } from './http/listen.ts'
+import type { Served } from './http/server.ts'
 import type { ApiOptions, Implementation, ServerOptions } from './options.ts'
 import { type Intercept, type Middleware, prepareDispatch } from './routing/dispatch.ts'
 import { Routes } from './routing/routes.ts'
@@ -15,6 +17,8 @@ export interface Api {
   readonly middleware: Middleware
   /** The ids of the operations that have no handler, and so answer 501. */
   readonly unimplemented: readonly string[]
+  /** Takes a request through the whole pipeline, with no port. A path begins at the server's root. */
+  readonly fetch: Fetch
   /** Starts a server of its own. `url` is `origin` with the contract's base path. */
   listen(options?: ListenOptions): Promise<{ origin: string; url: string }>
   /** Stops listening, lets requests that are under way finish, and then calls the `close` option. */
@@ -37,8 +41,8 @@ export async function createApi(options: ApiOptions): Promise<Api> {
     const operations = api.unimplemented
     if (operations.length > 0) logger.warn({ operations }, 'These operations have no handler, and answer 501')
   }
-  const { middleware, unimplemented, listen, close } = api
-  return { middleware, unimplemented, listen, close }
+  const { middleware, unimplemented, fetch, listen, close } = api
+  return { middleware, unimplemented, fetch, listen, close }
 }
 
 export interface ApiPart extends Implementation {
@@ -49,7 +53,7 @@ export interface ApiPart extends Implementation {
 export async function assembleApi(
   parts: ApiPart[],
   options: ServerOptions & { intercept?: Intercept },
-): Promise<Api & { runtime: Runtime }> {
+): Promise<Api & Served> {
   const [first] = parts
   if (!first) throw new SetupError('Give at least one contract.')
   const runtime = new Runtime(readSettings(options))
@@ -58,23 +62,25 @@ export async function assembleApi(
   if (parts.some(({ contract }) => contract.operations.some(({ rateLimit }) => rateLimit)))
     await runtime.counters.open()
 
+  const served = { middleware, runtime }
+  const fetcher = createFetcher(served)
   const listeners: Listener[] = []
   let closed: Promise<void> | undefined
   async function shutDown(): Promise<void> {
     const drained = runtime.drain()
-    await Promise.all([drained, ...listeners.map((listener) => listener.close(drained))])
+    await Promise.all([fetcher, ...listeners].map((entrance) => entrance.close(drained)))
     runtime.close()
     await runtime.settings.close?.()
   }
 
   return {
-    runtime,
-    middleware,
+    ...served,
+    fetch: fetcher.fetch,
     unimplemented: all.flatMap(({ site }) =>
       site.contract.operations.map(({ id }) => id).filter((id) => !site.handlers.has(id)),
     ),
     async listen(where) {
-      const listener = await listen(middleware, where, runtime.settings.limits.requestTime)
+      const listener = await listen(() => served, where)
       listeners.push(listener)
       return { origin: listener.origin, url: listener.origin + first.contract.basePath }
     },

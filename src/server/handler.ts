@@ -23,6 +23,15 @@ export interface Logger {
   child(fields: object): Logger
 }
 
+const ignore = (): void => {}
+export const SILENT_LOGGER: Logger = {
+  debug: ignore,
+  info: ignore,
+  warn: ignore,
+  error: ignore,
+  child: () => SILENT_LOGGER,
+}
+
 /** What a handler is given besides the values that the contract types. */
 export interface RequestContext {
   readonly requestId: string

@@ -80,7 +80,7 @@ export async function serveWatching<Own extends Version>(load: Load<Own>, flags:
   const first = load(follow)
   let queue: Promise<unknown> = first.catch(() => {})
   let current = await first
-  const listener = await listen((req, res) => current.api.middleware(req, res), flags)
+  const listener = await listen(() => current.api, flags)
   closeOnSignal(async () => {
     isClosing = true
     await Promise.all([queue, ...watchers.map((watcher) => watcher.close())])

@@ -1,13 +1,10 @@
 import type { Operation } from '../../contract/model.ts'
 import type { Exchange, Input } from '../exchange.ts'
-import type { Handler, HandlerRequest, Logger, Principal } from '../handler.ts'
+import { type Handler, type HandlerRequest, type Logger, type Principal, SILENT_LOGGER } from '../handler.ts'
 import type { Site } from '../site.ts'
 import { type Answer, prepareAnswer } from './answer.ts'
 import { checkResponse } from './check-response.ts'
 import { bestLanguage } from './negotiate.ts'
-
-const ignore = (): void => {}
-const SILENT: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore, child: () => SILENT }
 
 /** What costs something to make is a getter, so only a handler that wants it pays. */
 class Request implements HandlerRequest {
@@ -51,7 +48,7 @@ class Request implements HandlerRequest {
   }
 
   get log(): Logger {
-    return this.#exchange.runtime.settings.logger?.child({ requestId: this.requestId }) ?? SILENT
+    return this.#exchange.runtime.settings.logger?.child({ requestId: this.requestId }) ?? SILENT_LOGGER
   }
 }
 

@@ -1,0 +1,37 @@
+import { fileURLToPath } from 'node:url'
+import { SetupError } from '../contract/findings.ts'
+import { type LoadOptions, loadContract } from '../contract/load.ts'
+import type { Api } from '../server/api.ts'
+import { SILENT_LOGGER } from '../server/handler.ts'
+import { createMock as mockContract } from './mock.ts'
+
+/** The flags of `specbound mock`, as options. */
+export interface MockOptions extends LoadOptions {
+  /** The path of the contract's main file. */
+  contract: string | URL
+  /** Remembers what is created, changed and deleted. */
+  stateful?: boolean
+  /** The JSON file that seeds and keeps the state. It implies `stateful`. */
+  data?: string
+  /** Makes up new data for each request, instead of the examples. */
+  dynamic?: boolean
+  /** Makes the dynamic data repeatable. It implies `dynamic`. */
+  seed?: string
+}
+
+export interface Mock extends Pick<Api, 'fetch' | 'middleware' | 'listen' | 'close'> {
+  /** Puts the state back to its seed, as `POST /__mock/reset` does. */
+  reset(): void
+}
+
+/** The mock in this process, for unit tests. It logs nothing unless `LOG_LEVEL` is set. */
+export async function createMock(options: MockOptions): Promise<Mock> {
+  const { contract: path, stateful, data, seed, dynamic = seed !== undefined } = options
+  if (!path) throw new SetupError('Give `contract` the path of an OpenAPI or RAML file.')
+  // Under jsdom, the global `URL` is not the class that Node knows.
+  const contract = await loadContract(typeof path === 'string' ? path : fileURLToPath(path.href), options)
+  const logger = process.env.LOG_LEVEL ? undefined : SILENT_LOGGER
+  const mock = await mockContract(contract, { stateful, data, seed, dynamic, logger })
+  const { fetch, middleware, listen, close, reset } = mock
+  return { fetch, middleware, listen, close, reset }
+}
