@@ -1,5 +1,6 @@
 import { mapValues } from '../json.ts'
 import type { Schema } from '../model.ts'
+import { MEMOIZED_REF } from './memoized-ref.ts'
 import { type Shape, shapeOf } from './shape.ts'
 import { mapSubschemas, refName, type Schemas, schemaRef } from './tree.ts'
 
@@ -41,6 +42,10 @@ const NOT_VALIDATED = [
 export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: Map<string, string>): FormedSchema {
   const formed: Schemas = {}
   const names = shared ?? new Map<string, string>()
+  /** The named schemas that are being converted, and those that were found to lead back to one of them. */
+  const recursive = new Set<string>()
+  let recursions = 0
+  const refTo = (name: string): string => (shared ? name : schemaRef(name))
 
   /** `around` holds what the schemas around this one, for the same value, say of its members. */
   function convert(source: Schema, form: Form, around: readonly Members[]): Schema {
@@ -49,7 +54,10 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
     const dispatched = dispatching(source, schemas, form, members)
     const schema = mapSubschemas(dispatched, (inner, keyword) => {
       if (IN_PLACE.includes(keyword)) return convert(inner, form, members)
-      return convert(inner, form === 'patch' && NEVER_PARTIAL.includes(keyword) ? 'request' : form, [])
+      const before = recursions
+      const part = convert(inner, form === 'patch' && NEVER_PARTIAL.includes(keyword) ? 'request' : form, [])
+      // Only for a value further down, since `unevaluatedProperties` cannot see through the keyword.
+      return recursions === before || keyword === 'if' || keyword === 'not' ? part : memoized(part)
     })
     if (dispatched.oneOf && (form === 'request' || form === 'merged') && reliesOnDefaults(dispatched.oneOf, members)) {
       // A default may complete a value that fits no branch, but must not make a second branch fit.
@@ -96,9 +104,19 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
     if (name === undefined) {
       name = `s${names.size}`
       names.set(key, name)
+      const before = recursions
+      recursive.add(name)
       formed[name] = convert(source, form, around)
-    }
-    return shared ? name : schemaRef(name)
+      if (recursions === before) recursive.delete(name)
+    } else if (recursive.has(name)) recursions++
+    return refTo(name)
+  }
+
+  function memoized(schema: Schema): Schema {
+    const name = `s${names.size}`
+    names.set(name, name)
+    formed[name] = schema
+    return { [MEMOIZED_REF.keyword]: refTo(name) } as Schema
   }
 
   return { schema: convert(root, rootForm, []), schemas: formed }

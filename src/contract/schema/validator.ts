@@ -1,8 +1,15 @@
-import { Ajv2020, type ErrorObject, type Options, type ValidateFunction } from 'ajv/dist/2020.js'
+import {
+  Ajv2020,
+  type ErrorObject,
+  type KeywordDefinition,
+  type Options,
+  type ValidateFunction,
+} from 'ajv/dist/2020.js'
 import { joinPointer } from '../json.ts'
 import type { Schema } from '../model.ts'
 import { FORMATS } from './formats.ts'
 import { type Form, inForm } from './forms.ts'
+import { MEMOIZED_REF } from './memoized-ref.ts'
 import { compilePattern, type Schemas } from './tree.ts'
 
 /** One way in which a value breaks its schema. */
@@ -28,6 +35,7 @@ export const AJV_OPTIONS = {
   // 19.99 / 0.01 is not a whole number in binary floating point.
   multipleOfPrecision: 6,
   formats: FORMATS,
+  keywords: [MEMOIZED_REF] as KeywordDefinition[],
   code: { regExp: Object.assign((pattern: string) => compilePattern(pattern), { code: 'compilePattern' }) },
 } as const satisfies Options
 
