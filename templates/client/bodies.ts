@@ -1,7 +1,6 @@
 import { writeMultipart } from './multipart.ts'
 import { asText, definedEntries, writeParameter } from './parameters.ts'
 import { type CallRequest, isRecord, type Plan } from './plan.ts'
-import type { StreamEvent } from './public-types.ts'
 
 /** The body to send, and its media type. */
 export function writeBody(
@@ -27,13 +26,13 @@ export function writeBody(
   return [pairs.join('&'), type]
 }
 
+/** An event stream is left unread. */
 export async function readBody(response: Response, read: Plan['read']): Promise<unknown> {
   const [type = '', ...settings] = (response.headers.get('content-type') ?? '').toLowerCase().split(/\s*;\s*/)
   if (!response.body || response.status === 204 || response.status === 205) return undefined
   if (response.ok && read === 'file') return response.blob()
   const wantsText = response.ok && read === 'text'
-  if (response.ok && type === 'text/event-stream' && !wantsText)
-    return readEvents(response.body, read === 'json-events')
+  if (response.ok && type === 'text/event-stream' && !wantsText) return response.body
   if (response.ok && !wantsText && type && !/^text\/|[/+](json|xml)$/.test(type)) return response.blob()
   const charset = settings.find((setting) => setting.startsWith('charset='))?.slice('charset='.length)
   const text = decoderFor(charset).decode(await response.arrayBuffer())
@@ -54,42 +53,5 @@ function decoderFor(charset = 'utf-8'): { decode(bytes: ArrayBuffer): string } {
     return new TextDecoder(charset.replace(/"/g, ''))
   } catch {
     return new TextDecoder()
-  }
-}
-
-/** The HTML Standard, 9.2.6, "Interpreting an event stream". */
-async function* readEvents(body: NonNullable<Response['body']>, json: boolean): AsyncGenerator<StreamEvent<unknown>> {
-  let data: string[] = []
-  let event = ''
-  let id: string | undefined
-  for await (const line of readLines(body)) {
-    const [, field, value = ''] = /^([^:]*):? ?([\s\S]*)$/.exec(line) ?? []
-    if (field === 'data') data.push(value)
-    else if (field === 'event') event = value
-    else if (field === 'id') id = value
-    if (line !== '') continue
-    const text = data.join('\n')
-    if (data.length > 0) yield { data: json ? JSON.parse(text) : text, event: event || 'message', id }
-    data = []
-    event = ''
-  }
-}
-
-async function* readLines(body: NonNullable<Response['body']>): AsyncGenerator<string, void, undefined> {
-  const reader = body.getReader()
-  const decoder = new TextDecoder()
-  let rest = ''
-  let afterReturn = false
-  try {
-    for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-      const text = decoder.decode(chunk.value, { stream: true })
-      // A CR LF may be split between two chunks.
-      const lines: string[] = (rest + (afterReturn ? text.replace(/^\n/, '') : text)).split(/\r\n?|\n/)
-      afterReturn = text.endsWith('\r')
-      rest = lines.pop() ?? ''
-      yield* lines
-    }
-  } finally {
-    await reader.cancel().catch(() => undefined)
   }
 }

@@ -1,4 +1,6 @@
+import { credentialPlaces } from './credentials.ts'
 import { subjectOf } from './entity-tags.ts'
+import { followEvents, streamOf } from './events.ts'
 import { itemsIn, walkPages } from './pages.ts'
 import { asText, definedEntries, queryOf, urlFor, withQuery } from './parameters.ts'
 import { type AnyResult, type AnySuccess, type CallRequest, type LinkPlan, type Plan, valueAt } from './plan.ts'
@@ -13,8 +15,13 @@ export function connect(plans: Plan[], settings: ClientSettings<object>): unknow
   if (!base || !/^https?:$/.test(base.protocol) || base.search || base.hash || base.username) {
     throw new TypeError('baseUrl must be an HTTP URL with no query or login, such as http://localhost:3000/api.')
   }
+  if (![undefined, 'always', 'declared', false].includes(settings.ifMatch)) {
+    throw new TypeError("The client's ifMatch must be 'always', 'declared' or false.")
+  }
   const connection = {
     ...settings,
+    maxRetryWait: settings.maxRetryWait ?? 30,
+    credentialPlaces: credentialPlaces(plans),
     baseUrl: base.href.replace(/\/+$/, ''),
     plans: new Map(plans.map((plan) => [plan.id, plan])),
     tags: new Map(),
@@ -40,8 +47,14 @@ function operationFor(connection: Connection, plan: Plan): unknown {
 /** Calls an operation, at `href` if the server gave one. */
 async function call(connection: Connection, plan: Plan, request: CallRequest, href?: URL): Promise<AnyResult> {
   const url = href ? withQuery(href, queryOf(plan, request)) : urlFor(connection.baseUrl, plan, request)
-  const result = await send(connection, plan, request, url)
+  const { result, identity } = await send(connection, plan, request, url)
   if (result.ok === false) return result
+  const stream = streamOf(result)
+  if (stream) {
+    const reopen = async (lastEventId: string | undefined): Promise<AnyResult> =>
+      (await send({ ...connection, retries: 0 }, plan, { ...request, lastEventId, cache: 'no-store' }, url)).result
+    result.data = followEvents(plan, request, stream, reopen, connection.maxRetryWait)
+  }
   const follow = async (rel: string, given: CallRequest = {}): Promise<AnyResult> => {
     const named = plan.links?.filter((link) => link.rel === rel) ?? []
     const link = named.find(({ status }) => status === String(result.status)) ?? named[0]
@@ -49,7 +62,7 @@ async function call(connection: Connection, plan: Plan, request: CallRequest, hr
     if (!link || !target) throw new TypeError(`${plan.id} has no link "${rel}".`)
     const offered = given.params ? undefined : ownUrl(connection.baseUrl, result.links[rel])
     const linked = linkedRequest(link, request, result, given, !!offered)
-    const basis = { subject: subjectOf(plan, url, result), etag: result.etag }
+    const basis = { subject: subjectOf(plan, url, result), etag: result.etag, identity }
     return call(connection, target, { ...linked, basis }, offered)
   }
   return Object.assign(result, { follow })

@@ -75,7 +75,11 @@ export interface CallRequest extends CallOptions, Partial<Record<Group, Values>>
   contentType?: string
   accept?: string
   /** The result whose link this request follows. */
-  basis?: { subject: string | undefined; etag: string | undefined }
+  basis?: { subject: string | undefined; etag: string | undefined; identity: string }
+  /** How the browser's cache is used. */
+  cache?: 'no-cache' | 'no-store'
+  /** Where an event stream resumes. Empty text takes back the caller's own `Last-Event-ID`. */
+  lastEventId?: string | undefined
 }
 
 export type AnySuccess = Omit<Success<number, unknown>, 'follow'>

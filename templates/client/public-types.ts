@@ -27,12 +27,22 @@ export interface ClientSettings<Auth> {
   maxRetryWait?: number
   /** Seconds that one attempt may take. None by default. */
   timeout?: number
+  /**
+   * Which writes are sent the entity tag that the client remembers: all to a resource that can be read (`'always'`),
+   * those whose operation declares `If-Match` (`'declared'`), or none (`false`).
+   */
+  ifMatch?: 'always' | 'declared' | false | undefined
 }
 
 export interface CallOptions {
   signal?: AbortSignal | undefined
   /** The result that this write builds on, or its entity tag. False sends no `If-Match`. */
   ifMatch?: { etag: string | undefined } | string | false | undefined
+  /**
+   * For an event stream, which by default reconnects only if its connection breaks. With `true` it also does when the
+   * server ends it, until a 204, as `EventSource` does. With `false` it never does.
+   */
+  reconnect?: boolean | undefined
 }
 
 export interface Answered {

@@ -14,7 +14,8 @@ export class RedirectRefusal extends Error {}
 
 const MOST_REDIRECTS = 20
 /** The headers that another origin may see. Any other may hold a credential. */
-const HARMLESS = /^(accept(-\w+)?|content-(type|language)|range|if-[\w-]+|cache-control|idempotency-key|user-agent)$/
+const HARMLESS =
+  /^(accept(-\w+)?|content-(type|language)|range|if-[\w-]+|cache-control|idempotency-key|last-event-id|user-agent)$/
 
 export const platformFetch: Transport = (url, init) => fetch(url, init)
 

@@ -15,7 +15,7 @@ export function retryDelay(result: AnyResult, method: string, hasKey: boolean, a
 }
 
 /** RFC 9110, 10.2.3: seconds, or a date. */
-function retryAfter(response: Response | undefined): number | undefined {
+export function retryAfter(response: Response | undefined): number | undefined {
   const value = response?.headers.get('retry-after') ?? ''
   if (/^\d+(\.\d+)?$/.test(value)) return Number(value)
   const now = Date.parse(response?.headers.get('date') ?? '') || Date.now()

@@ -12,6 +12,7 @@ type Flags = ContractFlags & {
   lang: string
   out: string
   check?: boolean
+  ifMatch?: 'always' | 'declared' | 'false'
   generatorVersion?: string
   generatorJar?: string
   property?: Properties
@@ -23,6 +24,12 @@ export const command: Command = withContractOptions(new Command('sdk'))
   .requiredOption('--lang <name>', "typescript, or one of OpenAPI Generator's, such as python, java or go")
   .requiredOption('--out <dir>', 'the folder for the client')
   .option('--check', 'for typescript: write nothing, and exit with 1 if the client is out of date')
+  .addOption(
+    new Option(
+      '--if-match <when>',
+      "for typescript: the default of the client's ifMatch option (default: always)",
+    ).choices(['always', 'declared', 'false']),
+  )
   .option('--generator-version <version>', `the release of OpenAPI Generator (default: ${DEFAULT_VERSION})`)
   .addOption(new Option('--generator-jar <file>', 'run this jar and download none').conflicts('generatorVersion'))
   .option(
@@ -37,9 +44,13 @@ export const command: Command = withContractOptions(new Command('sdk'))
       if (version || jar || properties) {
         throw new SetupError('The TypeScript client is built in, so it takes no option of OpenAPI Generator.')
       }
-      return writeOrCheck(join(out, 'index.ts'), generateClient(await openContract(path, flags)), check)
+      const contract = await openContract(path, flags)
+      const ifMatch = flags.ifMatch === 'false' ? false : flags.ifMatch
+      writeOrCheck(join(out, 'index.ts'), generateClient(contract, { ifMatch }), check)
+      return
     }
-    if (check) throw new SetupError('--check is only for --lang typescript.')
+    const misplaced = (check && '--check') || (flags.ifMatch && '--if-match')
+    if (misplaced) throw new SetupError(`${misplaced} is only for --lang typescript.`)
     const contract = await openContract(path, flags)
     await runOpenApiGenerator(contract, { lang, out, version, jar, properties, notify: console.log })
     console.log(`Wrote ${out}.`)

@@ -9,13 +9,13 @@ import { RUNTIME_EXPORTS, runtimeSource } from './runtime.ts'
 
 const COMMENTS = /^ *\/\/.*|\/\*\*[\s\S]*?\*\//gm
 
-const FACTORY = `/** A client for the API at \`baseUrl\`. It remembers the entity tags of what it reads, to send as \`If-Match\`. */
-export function createClient(options: ApiClientOptions): ApiClient {
-  return connect(PLANS, options) as ApiClient
-}`
+export interface ClientPresets {
+  /** The default of the client's `ifMatch` option. */
+  ifMatch?: 'always' | 'declared' | false
+}
 
 /** The source of a TypeScript client for a contract: one module, with no imports. */
-export function generateClient(contract: Contract): string {
+export function generateClient(contract: Contract, presets: ClientPresets = {}): string {
   const runtime = runtimeSource()
   const types = new NamedTypes(contract.schemas, ['Input'], {
     exported: ['ApiClient', 'ApiClientOptions', 'Requests', 'Results', ...RUNTIME_EXPORTS],
@@ -32,7 +32,7 @@ export function generateClient(contract: Contract): string {
   })
   const plans = operations.map((each) => `  ${literal(planFor(contract, each))},\n`)
   return generatedModule('sdk', [
-    FACTORY,
+    factory(presets),
     `export type ApiClientOptions = ClientSettings<${block(credentials(contract))}>`,
     `export type ApiClient = ${block(calls)}`,
     `/** What each operation takes. */\nexport type Requests = ${block(requests)}`,
@@ -42,6 +42,14 @@ export function generateClient(contract: Contract): string {
     STATUS_TYPES,
     runtime,
   ])
+}
+
+function factory({ ifMatch = 'always' }: ClientPresets): string {
+  const preset = literal(ifMatch)
+  return `/** A client for the API at \`baseUrl\`. Its \`ifMatch\` is ${preset} unless you set it. */
+export function createClient(options: ApiClientOptions): ApiClient {
+  return connect(PLANS, { ...options, ifMatch: options?.ifMatch ?? ${preset} }) as ApiClient
+}`
 }
 
 /** A client certificate is a matter for `fetch`. */

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { ok } from '../../support/api.ts'
 import { serveWithClient } from '../../support/client.ts'
 import { comparable, contractOf, generatedOperations, SEED, scaled } from '../../support/generated-contracts.ts'
 
@@ -26,6 +27,44 @@ test.each(SEEDS)(
         expect.soft(got, about).toEqual(await comparable(current.received))
         if (got) expect.soft(result.data ?? result.problem, JSON.stringify(responses)).toEqual(current.delivered)
       }
+    }
+  },
+)
+
+const LINES = 'a\nb\r\nc\r"d"'
+const AS_JSON = { contentType: 'application/json' }
+const STRINGS = { type: 'array', items: { type: 'string' } }
+const FIELDS = [
+  [{ type: ['integer', 'null'] }, null],
+  [{ type: ['boolean', 'null'], default: true }, null],
+  [{ type: ['string', 'null'], format: 'date' }, null],
+  [{ type: ['object', 'null'] }, null],
+  [{ type: 'string' }, LINES],
+  [{ type: 'string' }, ''],
+  [{ type: 'string' }, LINES, AS_JSON],
+  [{ type: ['string', 'null'] }, null, AS_JSON],
+  [STRINGS, [], AS_JSON],
+  [STRINGS, ['a', '["b"]'], AS_JSON],
+  [STRINGS, ['["b"]']],
+  [{ type: 'array', items: { type: ['integer', 'null'] } }, [1, null]],
+  [{ type: 'array', items: { type: 'array', items: { type: 'integer' } } }, [[1, 2], [3]]],
+  [{ type: 'array', items: { type: 'array', items: { type: 'integer' } } }, [[1, 2]]],
+  [{ oneOf: [{ type: 'string' }, { type: 'object' }] }, { a: 1 }, AS_JSON],
+]
+
+test.each(['application/x-www-form-urlencoded', 'multipart/form-data'])(
+  'nulls, line ends, lists and JSON in the fields of %s reach the handler unchanged',
+  async (type) => {
+    const paths = FIELDS.map(([v, , encoding], index) => {
+      const media = { schema: { type: 'object', required: ['v'], properties: { v } }, encoding: { v: encoding } }
+      const requestBody = { content: { [type]: media } }
+      return [`/${index}`, { post: { operationId: `op${index}`, requestBody, responses: ok() } }]
+    })
+    const handlers = Object.fromEntries(FIELDS.map((_, at) => [`op${at}`, ({ body }) => ({ status: 200, body })]))
+    const { client } = await serveWithClient({ paths: Object.fromEntries(paths) }, { handlers })
+    for (const [index, [schema, v, encoding]] of FIELDS.entries()) {
+      const { data, problem } = await client[`op${index}`]({ body: { v } })
+      expect.soft(data ?? problem.detail, JSON.stringify([schema, encoding])).toEqual({ v })
     }
   },
 )
