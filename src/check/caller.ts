@@ -102,7 +102,7 @@ export class HttpCaller implements Caller {
     const exchange: Exchange = { ...asked, ...received, type, data: undefined }
     let malformed: Error | undefined
     try {
-      if (received.bytes.length > 0 && !received.partial) exchange.data = parseBody(contract, exchange)
+      if (received.bytes.length > 0 && !received.partial) exchange.data = await parseBody(contract, exchange)
     } catch (error) {
       malformed = error as Error
     }

@@ -1,3 +1,4 @@
+import { formatOf } from './formats.ts'
 import type { Media, MediaKind } from './model.ts'
 
 export const JSON_TYPE = 'application/json'
@@ -8,11 +9,7 @@ export const MERGE_PATCH_TYPE = 'application/merge-patch+json'
 export const PROBLEM_TYPE = 'application/problem+json'
 
 const KINDS: Record<string, MediaKind> = {
-  [HAL_TYPE]: 'hal',
-  [HAL_FORMS_TYPE]: 'hal',
   [FORM_TYPE]: 'form',
-  'text/csv': 'csv',
-  'text/html': 'html',
   'text/event-stream': 'events',
 }
 
@@ -34,8 +31,9 @@ export function parametersOf(contentType: string): Record<string, string> | unde
 
 export function kindOf(type: string): MediaKind {
   if (Object.hasOwn(KINDS, type)) return KINDS[type] as MediaKind
+  const format = formatOf(type)
+  if (format) return format
   if (/[/+]json$/.test(type)) return 'json'
-  if (/^(application|text)\/(.+\+)?xml$/.test(type)) return 'xml'
   if (type.startsWith('multipart/')) return 'multipart'
   return type.startsWith('text/') ? 'text' : 'binary'
 }

@@ -1,4 +1,5 @@
 import type { Finding } from './findings.ts'
+import type { Format } from './formats.ts'
 import type { JsonObject } from './json.ts'
 
 /** One contract, resolved. Server, types, mock and checks all read this, so they cannot disagree. */
@@ -22,8 +23,6 @@ export interface Contract {
   /** The contract as one OpenAPI 3.0, 3.1 or 3.2 document. For writing out; only `contract/` reads inside it. */
   document: JsonObject
 }
-
-export type Format = 'hal' | 'xml' | 'csv' | 'html'
 
 export const METHODS = ['GET', 'PUT', 'POST', 'DELETE', 'OPTIONS', 'HEAD', 'PATCH', 'TRACE', 'QUERY'] as const
 
@@ -120,7 +119,7 @@ export interface RequestBody {
   content: Media[]
 }
 
-export type MediaKind = 'json' | 'hal' | 'xml' | 'csv' | 'html' | 'form' | 'multipart' | 'events' | 'text' | 'binary'
+export type MediaKind = 'json' | Format | 'form' | 'multipart' | 'events' | 'text' | 'binary'
 
 export interface Media {
   /** In lower case and without parameters. It may be a range such as `image/*`. */

@@ -1,3 +1,4 @@
+import { factsOf } from './formats.ts'
 import { jsonMedia, MERGE_PATCH_TYPE } from './media-type.ts'
 import type { Contract, Operation, Response, Schema } from './model.ts'
 import { templateKey } from './path-template.ts'
@@ -29,7 +30,7 @@ export function successResponses({ responses }: Operation): Response[] {
 /** The schema of the data that an operation answers with when it succeeds. */
 export function resultSchema(operation: Operation): Schema | undefined {
   const content = successResponses(operation).flatMap((response) => response.content)
-  return (jsonMedia(content) ?? content.find(({ kind }) => kind === 'xml'))?.schema
+  return (jsonMedia(content) ?? content.find(({ kind }) => factsOf(kind).mirrorsJson))?.schema
 }
 
 /**

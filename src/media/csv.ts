@@ -1,15 +1,29 @@
-import { parse } from 'csv-parse/sync'
 import { stringify } from 'csv-stringify/sync'
 import { isObject, valueAt } from '../contract/json.ts'
+import { collectionOf } from '../contract/resources/collections.ts'
 import type { Shape } from '../contract/schema/shape.ts'
-import { Fields } from './fields.ts'
+import type { Codec } from './codec.ts'
 import { ExactNumber, writeJson } from './json.ts'
-import { Malformed } from './malformed.ts'
+import { itemsOf } from './representation.ts'
 
 const DEEPEST_COLUMN = 3
 /** What a spreadsheet takes for the start of a formula, the full-width forms included. */
 const FORMULA = /^[\t\r\n]|^\s*[=+\-@\uFF1D\uFF0B\uFF0D\uFF20]/
 const NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/
+
+export const csv: Codec = {
+  read: async (text, shape, depth) => (await import('./read-csv.ts')).readCsv(text, shape, depth),
+  write(data, shape) {
+    const collection = Array.isArray(data) ? { item: shape.items } : collectionOf(shape)
+    const rows = collection ? itemsOf(data, collection) : [data]
+    const table = new CsvTable(collection?.item ?? shape, rows)
+    return table.header() + table.rows(rows)
+  },
+  rows(_, item, samples) {
+    const table = new CsvTable(item, samples)
+    return { open: table.header(), item: (row) => table.rows([row]), close: '' }
+  },
+}
 
 /** Rows as CSV (RFC 4180). A nested object gives columns such as `address.city`; a list is JSON in one cell. */
 export class CsvTable {
@@ -54,24 +68,5 @@ function lines(records: string[][]): string {
     record_delimiter: 'windows',
     quoted_match: /[;\t\r\n]/,
     quoted_empty: records[0]?.length === 1,
-  })
-}
-
-/** Reads CSV with a header line into a list of objects. An empty cell is a missing value. */
-export function readCsv(text: string, list: Shape, depth: number): unknown[] {
-  let records: string[][]
-  try {
-    records = parse(text, { bom: true, skip_empty_lines: true })
-  } catch (error) {
-    throw new Malformed(`is not valid CSV: ${(error as Error).message.slice(0, 200)}`)
-  }
-  const row = list.items
-  const paths = records
-    .shift()
-    ?.map((name) => (row.properties.has(name.trim()) ? [name.trim()] : name.trim().split('.')))
-  return records.map((record) => {
-    const fields = new Fields(depth)
-    for (const [index, value] of record.entries()) if (value !== '') fields.add(paths?.[index] ?? [], value)
-    return fields.empty ? {} : fields.toValue(row)
   })
 }

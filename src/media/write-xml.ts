@@ -1,6 +1,7 @@
 import type { XmlHints } from '../contract/model.ts'
 import { shapeTaken } from '../contract/schema/branches.ts'
 import type { Shape } from '../contract/schema/shape.ts'
+import type { Codec } from './codec.ts'
 import { ExactNumber, isRecord, writeJson } from './json.ts'
 import { escapeName, hintsOf, itemName } from './xml-names.ts'
 
@@ -15,14 +16,20 @@ export function writeXml(value: unknown, shape: Shape): string {
   return DECLARATION + element(rootName(shape, Array.isArray(value)), value, shape)
 }
 
-/** The same document as for an array, in pieces. */
-export function xmlList(shape: Shape): { open: string; item: (value: unknown) => string; close: string } {
-  const { tag, declared } = qualify(rootName(shape, true), hintsOf(shape))
-  return {
-    open: `${DECLARATION}<${tag}${declared}>`,
-    item: (value) => element(looseItemName(shape), value, shape.items),
-    close: `</${tag}>`,
-  }
+export const xml: Codec = {
+  read: async (text, shape, depth) => (await import('./read-xml.ts')).readXml(text, shape, depth),
+  /** XML 1.0, appendix F. */
+  charsetOf(bytes) {
+    const start = bytes.toString('latin1', 0, 100)
+    if (/^(\xff\xfe|\xfe\xff)/.test(start)) return 'utf-16'
+    return start.match(/^<\?xml[^>]*\sencoding\s*=\s*["'](?!utf-16)([\w.-]+)/i)?.[1]
+  },
+  write: writeXml,
+  rows(list) {
+    const { tag, declared } = qualify(rootName(list, true), hintsOf(list))
+    const item = (row: unknown): string => element(looseItemName(list), row, list.items)
+    return { open: `${DECLARATION}<${tag}${declared}>`, item, close: `</${tag}>` }
+  },
 }
 
 function rootName(shape: Shape, isList: boolean): string {

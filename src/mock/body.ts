@@ -1,7 +1,8 @@
+import { factsOf } from '../contract/formats.ts'
 import type { Contract, Media } from '../contract/model.ts'
 import { shapeOf } from '../contract/schema/shape.ts'
+import { CODECS } from '../media/codecs.ts'
 import { writeEvent } from '../media/events.ts'
-import { writeXml } from '../media/write-xml.ts'
 import { fits } from '../samples/fit.ts'
 import { sampleValue } from '../samples/value.ts'
 
@@ -29,7 +30,7 @@ export function bodyFrom(
     sampleValue(schemas, schema, { form: 'response', seed, examples: seed === undefined, from }) ?? from ?? null
 
   // With no JSON string beside it, the server would take a string for the document itself.
-  if (kind === 'xml' && typeof body === 'string') return writeXml(body, shape)
+  if (factsOf(kind).mirrorsJson && typeof body === 'string') return CODECS[kind]?.write(body, shape)
   if (kind === 'events') return writeEvent({ data: body })
   if (kind === 'binary' && (shape.binary || (typeof body === 'string' && media.type !== '*/*')))
     return placeholder(media.type, body)

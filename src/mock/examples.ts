@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { CONDITIONAL_METHODS } from '../contract/behaviour.ts'
+import { factsOf, isFormat } from '../contract/formats.ts'
 import { isObject } from '../contract/json.ts'
 import { jsonMedia, mediaFor, PROBLEM_TYPE } from '../contract/media-type.ts'
 import type { Contract, Media, Operation, Response } from '../contract/model.ts'
@@ -98,16 +99,14 @@ export class Examples {
   }
 }
 
-/** The media whose schema and examples make the answer. The server writes HAL, XML and CSV from the JSON's data. */
+/** The media whose schema and examples make the answer. The server writes other formats from the JSON's data. */
 function sourceOf(contract: Contract, content: Media[], type: string | undefined): Media | undefined {
   const json = jsonMedia(content)
   const media = (type === undefined ? undefined : mediaFor(content, type)) ?? json ?? content[0]
   if (!media || !json) return media
   const isBare = media.examples.length === 0 && !media.schema.$ref && !media.schema.properties && !media.schema.items
-  const isText = media.kind === 'xml' && shapeOf(contract.schemas, json.schema).types.has('string')
-  return media.derived || isText || media.kind === 'hal' || (isBare && /^(xml|csv|html)$/.test(media.kind))
-    ? json
-    : media
+  const isText = factsOf(media.kind).mirrorsJson && shapeOf(contract.schemas, json.schema).types.has('string')
+  return media.derived || isText || media.kind === 'hal' || (isBare && isFormat(media.kind)) ? json : media
 }
 
 /** Whether the contract has an example of a body, or of any of its fields. */

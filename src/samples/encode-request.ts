@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto'
-import { asList, asObject, isObject, valueAt } from '../contract/json.ts'
+import { asObject, isObject, valueAt } from '../contract/json.ts'
 import { JSON_TYPE } from '../contract/media-type.ts'
 import type { Contract, Media, Operation, Parameter, ParameterLocation } from '../contract/model.ts'
 import { type Shape, shapeOf } from '../contract/schema/shape.ts'
-import { CsvTable } from '../media/csv.ts'
+import { CODECS } from '../media/codecs.ts'
 import { hrefOf } from '../media/href.ts'
 import { writeParameter } from '../media/write-parameter.ts'
-import { writeXml } from '../media/write-xml.ts'
 import type { SampleRequest } from './request.ts'
 
 /** What goes on the wire. Besides `url`, it is what `fetch` takes as options. */
@@ -41,10 +40,7 @@ function encodeBody(media: Media, value: unknown, shape: Shape): { type: string;
   if (media.kind === 'form') return { type, body: form(media, value, shape) }
   if (media.kind === 'json' || media.kind === 'hal') return { type, body: JSON.stringify(value) }
   if (typeof value === 'string') return { type, body: value }
-  if (media.kind === 'xml') return { type, body: writeXml(value, shape) }
-  if (media.kind !== 'csv') return { type, body: JSON.stringify(value) }
-  const table = new CsvTable(shape.items, asList(value))
-  return { type, body: table.header() + table.rows(asList(value)) }
+  return { type, body: CODECS[media.kind]?.write(value, shape) ?? JSON.stringify(value) }
 }
 
 const WITHIN_RANGE: Record<string, string> = { 'text/*': 'text/plain', 'image/*': 'image/png' }

@@ -1,3 +1,4 @@
+import { factsOf } from '../../contract/formats.ts'
 import { asObject, isObject, joinPointer, splitPointer, valueAt } from '../../contract/json.ts'
 import { PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Media } from '../../contract/model.ts'
@@ -52,15 +53,16 @@ function judgeBody({ contract, ledger }: Run, exchange: Exchange, media: Media, 
   const shape = shapeOf(contract.schemas, media.schema)
   // A stored file may be anything, whatever type it was given.
   const onlyText = [...shape.types].join() === 'string'
-  if (exchange.partial || shape.binary || (media.kind === 'xml' && onlyText)) return
+  const { mirrorsJson } = factsOf(media.kind)
+  if (exchange.partial || shape.binary || (mirrorsJson && onlyText)) return
   if (malformed) {
-    const message = `The body of a ${status} is not well-formed ${isJson(type) ? 'JSON' : 'XML'}.`
+    const message = `The body of a ${status} is not well-formed ${isJson(type) ? 'JSON' : media.kind.toUpperCase()}.`
     const unread = !isJson(type) && !malformed.message.includes('well-formed')
     if (!unread) ledger.add('bad-body', exchange, message, { key: `${operation.id} ${message}` })
     return
   }
-  // What `x-formats` adds is laid out otherwise than its schema, except for XML.
-  if (media.derived && media.kind !== 'xml') return
+  // What `x-formats` adds may be laid out otherwise than its schema.
+  if (media.derived && !mirrorsJson) return
 
   const text = media.kind === 'text' && onlyText ? textOf(exchange) : undefined
   const value = isJson(type) ? JSON.parse(textOf(exchange)) : (exchange.data ?? text)

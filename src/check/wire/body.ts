@@ -1,14 +1,15 @@
+import { factsOf } from '../../contract/formats.ts'
 import { asObject, asText } from '../../contract/json.ts'
 import { kindOf, mediaFor } from '../../contract/media-type.ts'
 import type { Contract, Media } from '../../contract/model.ts'
 import { responseFor } from '../../contract/operations.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
+import { CODECS } from '../../media/codecs.ts'
 import { losesDigits } from '../../media/json.ts'
-import { readXml } from '../../media/read-xml.ts'
 import type { Exchange } from '../exchange.ts'
 
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g
-const DEEPEST_XML = 256
+const DEEPEST = 256
 const LONGEST_EXCERPT = 160
 
 export function isJson(type: string): boolean {
@@ -29,11 +30,12 @@ export function textOf({ bytes, headers }: Exchange): string {
   }
 }
 
-/** The body as data, or undefined if it is neither JSON nor XML that the contract describes. Throws if malformed. */
-export function parseBody({ schemas }: Contract, exchange: Exchange): unknown {
+/** The body as data, or undefined unless it is JSON or a declared format that mirrors JSON. Rejects if malformed. */
+export async function parseBody({ schemas }: Contract, exchange: Exchange): Promise<unknown> {
   if (isJson(exchange.type)) return JSON.parse(textOf(exchange).replace(TOKEN, exact))
   const media = mediaOf(exchange)
-  return media?.kind === 'xml' ? readXml(textOf(exchange), shapeOf(schemas, media.schema), DEEPEST_XML) : undefined
+  if (!media || !factsOf(media.kind).mirrorsJson) return undefined
+  return CODECS[media.kind]?.read(textOf(exchange), shapeOf(schemas, media.schema), DEEPEST)
 }
 
 function exact(token: string): string {

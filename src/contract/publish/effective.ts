@@ -2,6 +2,7 @@ import { type AddedHeader, addedHeaders, addedStatuses, type Deployment, isSuppl
 import { offersOf } from '../behaviour.ts'
 import { dereference } from '../document/dereference.ts'
 import { unusedName } from '../document/operation-id.ts'
+import { factsOf } from '../formats.ts'
 import { asList, asObject, asText, type JsonObject, mapValues } from '../json.ts'
 import { essenceOf, kindOf, PROBLEM_TYPE } from '../media-type.ts'
 import type { Contract, Media, Operation } from '../model.ts'
@@ -126,7 +127,7 @@ class Amender {
   #content(declared: JsonObject, all: Media[]): JsonObject {
     const json = asObject(Object.entries(declared).find(([type]) => kindOf(essenceOf(type)) === 'json')?.[1])
     const schemaOf = ({ kind }: Media): unknown =>
-      kind === 'hal' ? this.#schema('HalResource') : kind === 'xml' ? json.schema : { type: 'string' }
+      kind === 'hal' ? this.#schema('HalResource') : factsOf(kind).mirrorsJson ? json.schema : { type: 'string' }
     const derived = all.filter((media) => media.derived).map((media) => [media.type, { schema: schemaOf(media) }])
     return { ...declared, ...Object.fromEntries(derived) }
   }

@@ -1,9 +1,9 @@
 import { suggest } from '../findings.ts'
+import { FORMATS, type Format, isFormat } from '../formats.ts'
 import { asObject, isObject, type JsonObject } from '../json.ts'
-import type { Format, RateLimit } from '../model.ts'
+import type { RateLimit } from '../model.ts'
 import type { Reading } from './reading.ts'
 
-const FORMATS: Format[] = ['hal', 'xml', 'csv', 'html']
 /** One directive of Cache-Control (RFC 9111, 5.2). */
 const DIRECTIVE = String.raw`[a-z-]+(=(\d+|"[\w ,-]*"))?`
 const CACHE_CONTROL = new RegExp(`^${DIRECTIVE}( *, *${DIRECTIVE})*$`, 'i')
@@ -11,7 +11,7 @@ const CACHE_CONTROL = new RegExp(`^${DIRECTIVE}( *, *${DIRECTIVE})*$`, 'i')
 export function readFormats({ document, report }: Reading): Format[] {
   if (isObject(document['x-formats'])) return ignoreForeign({ report }, document, 'x-formats') ?? []
   const names = [document['x-formats'] ?? []].flat().map(String)
-  for (const name of names.filter((given) => given !== 'json' && !FORMATS.some((format) => format === given))) {
+  for (const name of names.filter((given) => given !== 'json' && !isFormat(given))) {
     const remedy = `${suggest(name, FORMATS)}Choose among ${FORMATS.join(', ')}.`
     report.error('bad-extension', [document, 'x-formats'], `"${name}" is not a format.`, remedy)
   }

@@ -1,8 +1,9 @@
 import { METHODS as HTTP_METHODS } from 'node:http'
 import { dereference, UNRESOLVED } from '../document/dereference.ts'
 import { inventOperationId, unusedName } from '../document/operation-id.ts'
+import { type Format, factsOf } from '../formats.ts'
 import { asList, asObject, asText, isObject, type JsonObject } from '../json.ts'
-import { type Format, METHODS, type Operation, type RequestBody, type Response } from '../model.ts'
+import { METHODS, type Operation, type RequestBody, type Response } from '../model.ts'
 import { readFrom } from '../origins.ts'
 import { templateKey } from '../path-template.ts'
 import { readContent, readValue } from './content.ts'
@@ -138,7 +139,10 @@ function readBody(reading: Reading, operation: JsonObject, formats: Format[]): R
   return readFrom(reading.report, node, {
     required: node.required === true,
     description: asText(node.description),
-    content: withFormats(content, formats.includes('xml') ? ['xml'] : []),
+    content: withFormats(
+      content,
+      formats.filter((format) => factsOf(format).mirrorsJson),
+    ),
   })
 }
 

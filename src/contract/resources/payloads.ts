@@ -1,3 +1,4 @@
+import { factsOf } from '../formats.ts'
 import { jsonMedia } from '../media-type.ts'
 import type { Media, Operation, Schema } from '../model.ts'
 import { successResponses } from '../operations.ts'
@@ -40,7 +41,7 @@ export function schemaOf(shape: Shape): Schema {
 export function dataSchema(contract: Described, content: readonly Media[] = []): Schema | undefined {
   const media =
     jsonMedia(content.filter(({ type }) => type !== JSON_PATCH_TYPE)) ??
-    content.find(({ kind, type }) => /^(xml|form|multipart)$/.test(kind) || type === '*/*')
+    content.find(({ kind, type }) => factsOf(kind).mirrorsJson || /^(form|multipart)$/.test(kind) || type === '*/*')
   return media && schemaIn(contract, media)
 }
 

@@ -1,4 +1,5 @@
 import Negotiator from 'negotiator'
+import { isFormat } from '../../contract/formats.ts'
 import { JSON_TYPE, PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Operation } from '../../contract/model.ts'
 import type { Exchange } from '../exchange.ts'
@@ -52,7 +53,7 @@ export function prepareGate(site: Site, routing: Routing): Gate {
 
 function wantsPage(exchange: Exchange): boolean {
   const format = exchange.query.get('format')?.[0]?.toLowerCase()
-  if (format !== undefined && /^(json|hal|hal-forms|xml|csv)$/.test(format)) return false
+  if (format && format !== 'html' && (isFormat(format) || /^(json|hal-forms)$/.test(format))) return false
   const negotiator = new Negotiator({ headers: { accept: exchange.accept } })
   return negotiator.mediaType([JSON_TYPE, PROBLEM_TYPE, 'text/html']) === 'text/html'
 }

@@ -1,11 +1,13 @@
 import { SetupError } from '../../contract/findings.ts'
+import { FORMATS, factsOf } from '../../contract/formats.ts'
 import { essenceOf, JSON_TYPE } from '../../contract/media-type.ts'
 import type { Contract } from '../../contract/model.ts'
 import type { Exchange } from '../exchange.ts'
 import { Problem, problemType } from '../problem.ts'
 
+const SUFFIXES = ['json', ...FORMATS.filter((format) => factsOf(format).mirrorsJson)]
 /** `application/vnd.shop.v2+json`, or any media type with `; version=2`. */
-const VENDOR_TYPE = /application\/vnd\.[\w.-]+?[.-]v(\d[\w.-]*)\+(json|xml)/i
+const VENDOR_TYPE = new RegExp(String.raw`application/vnd\.[\w.-]+?[.-]v(\d[\w.-]*)\+(${SUFFIXES.join('|')})`, 'i')
 const VERSION_PARAMETER = /;\s*version\s*=\s*"?([\w.-]+)/i
 
 export interface Chosen<Version> {
@@ -85,9 +87,7 @@ export class Versions<Version extends { contract: Contract }> {
     if (version && !declaring.includes(version)) {
       // A vendor type that only names the version stands for the plain type.
       const plain = (text: string): string =>
-        text.replace(new RegExp(VENDOR_TYPE, 'gi'), (_, __, syntax) =>
-          syntax === 'xml' ? 'application/xml' : JSON_TYPE,
-        )
+        text.replace(new RegExp(VENDOR_TYPE, 'gi'), (_, __, suffix) => factsOf(suffix).types[0] ?? JSON_TYPE)
       exchange.accept &&= plain(exchange.accept)
       headers['content-type'] &&= plain(headers['content-type'])
     }

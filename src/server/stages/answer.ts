@@ -1,5 +1,6 @@
 import { Blob, File } from 'node:buffer'
 import contentDisposition from 'content-disposition'
+import { factsOf, isFormat } from '../../contract/formats.ts'
 import { isObject, mapValues } from '../../contract/json.ts'
 import { essenceOf, JSON_TYPE, jsonMedia, kindOf, mediaFor, PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Media, MediaKind, Operation, Response, Schema } from '../../contract/model.ts'
@@ -137,7 +138,7 @@ export function prepareAnswer(site: Site, operation: Operation): (exchange: Exch
     if (body instanceof Blob) answer.stream = body.stream()
     else if (isAsyncIterable(body)) answer.stream = body
     else if (raw && !(asData && variant.shape.get('format') === 'byte')) answer.bytes = body as Uint8Array | string
-    else if (typeof body === 'string' && !asData && !isXmlText(site, variant, response)) answer.bytes = body
+    else if (typeof body === 'string' && !asData && !isTextValue(site, variant, response)) answer.bytes = body
     else answer.data = site.outgoing.convert(body, variant.shape)
     if (body instanceof Blob) answer.file = { size: body.size, slice: body.slice.bind(body) }
     else if (answer.stream && file?.size !== undefined) answer.file = { size: file.size, slice: file.slice }
@@ -187,13 +188,13 @@ function chooseMedia(exchange: Exchange, content: Media[], named: string | undef
 function dataSchema({ contract }: Site, media: Media, response: Response | undefined): Schema {
   const { types } = shapeOf(contract.schemas, media.schema)
   const describesData = media.kind === 'json' || (media.kind !== 'hal' && (types.has('object') || types.has('array')))
-  const sibling = ['hal', 'xml', 'csv', 'html'].includes(media.kind) && jsonMedia(response?.content)
+  const sibling = isFormat(media.kind) && jsonMedia(response?.content)
   return describesData || !sibling ? media.schema : sibling.schema
 }
 
-/** A string is XML as it stands, unless the same response is a string in JSON too. Then it is text to be escaped. */
-function isXmlText({ contract }: Site, { kind }: Variant, response: Response | undefined): boolean {
-  const json = kind === 'xml' ? jsonMedia(response?.content) : undefined
+/** A string is the document itself, unless the same response is a string in JSON too. Then it is a value to encode. */
+function isTextValue({ contract }: Site, { kind }: Variant, response: Response | undefined): boolean {
+  const json = factsOf(kind).mirrorsJson ? jsonMedia(response?.content) : undefined
   return !!json && shapeOf(contract.schemas, json.schema).types.has('string')
 }
 

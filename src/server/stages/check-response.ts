@@ -3,6 +3,7 @@ import type { Operation, Response, Schema } from '../../contract/model.ts'
 import { planLinks } from '../../contract/resources/link-plan.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { validatorFor } from '../../contract/schema/validator.ts'
+import { CODECS } from '../../media/codecs.ts'
 import { writeJson } from '../../media/json.ts'
 import { singleReader } from '../../media/read-parameter.ts'
 import type { Exchange } from '../exchange.ts'
@@ -39,8 +40,8 @@ export function checkResponse(
     if (response.content.length > 0) body(`must not be ${variant.type}, which is not declared`)
   } else if (answer.data !== undefined) {
     const { types } = variant.shape
-    // CSV or XML that is declared as a mere string says nothing about the data that it is made from.
-    const opaque = (variant.kind === 'csv' || variant.kind === 'xml') && !variant.media.derived && types.has('string')
+    // A format such as CSV that is declared as a mere string says nothing about the data that it is made from.
+    const opaque = CODECS[variant.kind] && !variant.media.derived && types.has('string')
     if (!opaque) violations.push(...dataViolations(site, variant.schema, answer.data))
   } else if (typeof answer.bytes === 'string' && variant.kind === 'text' && variant.shape.types.has('string')) {
     violations.push(...dataViolations(site, variant.schema, answer.bytes))

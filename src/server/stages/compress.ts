@@ -2,6 +2,7 @@ import type { Transform } from 'node:stream'
 import { promisify } from 'node:util'
 import { brotliCompress, constants, createBrotliCompress, createGzip, gzip } from 'node:zlib'
 import Negotiator from 'negotiator'
+import { FORMATS } from '../../contract/formats.ts'
 import type { Exchange } from '../exchange.ts'
 import type { Answer } from './answer.ts'
 
@@ -11,7 +12,7 @@ export type Coding = 'br' | 'gzip'
 const THRESHOLD = 1024
 /** Brotli's default of 11 is meant for files that are compressed once. */
 const BROTLI = { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } }
-const COMPRESSIBLE = ['json', 'hal', 'xml', 'csv', 'html', 'text']
+const COMPRESSIBLE = ['json', 'text', ...FORMATS]
 
 /** `size` is unknown for a stream. */
 export function chooseCoding(

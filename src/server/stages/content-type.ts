@@ -1,3 +1,4 @@
+import { factsOf } from '../../contract/formats.ts'
 import type { Media, MediaKind } from '../../contract/model.ts'
 import { escapeComponent } from '../../media/write-parameter.ts'
 
@@ -11,7 +12,8 @@ export function contentTypeOf(
 ): string {
   if (type.includes(';')) return type
   const declared = media?.parameters
-  const needsCharset = isText && (type.startsWith('text/') || kind === 'xml' || declared?.charset !== undefined)
+  const needsCharset =
+    isText && (type.startsWith('text/') || factsOf(kind).namesCharset || declared?.charset !== undefined)
   if (!declared) return needsCharset ? `${type}; charset=utf-8` : type
   const parameters = Object.entries(needsCharset ? { ...declared, charset: 'utf-8' } : declared)
   return [type, ...parameters.map(([name, value]) => `${name}=${parameterValue(value)}`)].join('; ')

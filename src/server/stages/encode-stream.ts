@@ -1,9 +1,10 @@
 import { isObject } from '../../contract/json.ts'
 import { collectionOf } from '../../contract/resources/collections.ts'
 import type { Shape } from '../../contract/schema/shape.ts'
+import type { RowWriter } from '../../media/codec.ts'
+import { CODECS } from '../../media/codecs.ts'
 import { writeEvent } from '../../media/events.ts'
 import { writeJson } from '../../media/json.ts'
-import { xmlList } from '../../media/write-xml.ts'
 import type { Exchange } from '../exchange.ts'
 import type { ServerEvent } from '../handler.ts'
 import type { Chunks } from '../http/send.ts'
@@ -55,9 +56,9 @@ async function* rows(site: Site, exchange: Exchange, variant: Variant, source: A
     const row = site.outgoing.convert(given, item)
     const violations = schema && schema.allOf.length > 0 ? dataViolations(site, schema, row) : []
     if (violations.length > 0) throw invalidResponse(exchange, 'A streamed row breaks the contract.', violations)
-    if (writer) text += writer.between
+    if (writer) text += writer.between ?? ''
     else {
-      writer = await rowWriter(variant, item, [row])
+      writer = rowWriter(variant, item, [row])
       text = writer.open
     }
     text += writer.item(row)
@@ -65,24 +66,14 @@ async function* rows(site: Site, exchange: Exchange, variant: Variant, source: A
     yield text
     text = ''
   }
-  const last = writer ?? (await rowWriter(variant, item, []))
+  const last = writer ?? rowWriter(variant, item, [])
   yield (writer ? text : last.open) + last.close
 }
 
-interface RowWriter {
-  open: string
-  between: string
-  item(row: unknown): string
-  close: string
-}
-
-async function rowWriter({ kind, type, shape }: Variant, item: Shape, samples: unknown[]): Promise<RowWriter> {
-  if (kind === 'xml') return { ...xmlList(shape), between: '' }
-  if (kind === 'csv') {
-    const table = new (await import('../../media/csv.ts')).CsvTable(item, samples)
-    return { open: table.header(), between: '', item: (row) => table.rows([row]), close: '' }
-  }
-  if (/ndjson|jsonl/.test(type)) return { open: '', between: '', item: (row) => `${writeJson(row)}\n`, close: '' }
+function rowWriter({ kind, type, shape }: Variant, item: Shape, samples: unknown[]): RowWriter {
+  const codec = CODECS[kind]
+  if (codec) return codec.rows(shape, item, samples)
+  if (/ndjson|jsonl/.test(type)) return { open: '', item: (row) => `${writeJson(row)}\n`, close: '' }
   if (kind === 'hal') return { open: '{"_embedded":{"items":[', between: ',', item: writeJson, close: ']}}' }
   return { open: '[', between: ',', item: (row) => writeJson(row).replaceAll('<', '\\u003c'), close: ']' }
 }

@@ -1,7 +1,9 @@
 import { File } from 'node:buffer'
+import { factsOf } from '../../contract/formats.ts'
 import { essenceOf, kindOf, mediaFor } from '../../contract/media-type.ts'
 import type { Media, MediaKind, Operation } from '../../contract/model.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
+import { CODECS } from '../../media/codecs.ts'
 import { coerce } from '../../media/coerce.ts'
 import { formReader } from '../../media/form.ts'
 import { readJson } from '../../media/json.ts'
@@ -10,7 +12,7 @@ import type { Exchange } from '../exchange.ts'
 import { hasBody } from '../http/send.ts'
 import { Problem, type Violation } from '../problem.ts'
 import type { Site } from '../site.ts'
-import { consumed, readBytes, textOf, xmlEncodingOf } from './read-body.ts'
+import { consumed, readBytes, textOf } from './read-body.ts'
 import { readFile, readMultipart } from './read-upload.ts'
 
 /** Puts the body into the input, and gives the declared media type that it came as. */
@@ -90,14 +92,9 @@ function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind): 
     const read = formReader(media, shape, depth)
     return data((bytes, type) => read(textOf(bytes, type)))
   }
-  if (kind === 'xml' && (!isText || media.derived)) {
-    return data(async (bytes, type) => {
-      const { readXml } = await import('../../media/read-xml.ts')
-      return readXml(textOf(bytes, type, xmlEncodingOf(bytes)), shape, depth)
-    })
-  }
-  if (kind === 'csv' && shape.types.has('array')) {
-    return data(async (bytes, type) => (await import('../../media/csv.ts')).readCsv(textOf(bytes, type), shape, depth))
+  const codec = CODECS[kind]
+  if (codec && (factsOf(kind).mirrorsJson ? !isText || media.derived : shape.types.has('array'))) {
+    return data((bytes, type) => codec.read(textOf(bytes, type, codec.charsetOf?.(bytes)), shape, depth))
   }
   return data((bytes, type) => coerce(textOf(bytes, type), shape, depth))
 }

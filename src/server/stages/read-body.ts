@@ -170,10 +170,3 @@ export function textOf(bytes: Buffer, contentType: string, fallback?: string): s
     throw new Problem(415, 'The charset of the body is not supported. Send UTF-8.')
   }
 }
-
-/** The encoding that an XML document names for itself (XML 1.0, appendix F). */
-export function xmlEncodingOf(bytes: Buffer): string | undefined {
-  const start = bytes.toString('latin1', 0, 100)
-  if (/^(\xff\xfe|\xfe\xff)/.test(start)) return 'utf-16'
-  return start.match(/^<\?xml[^>]*\sencoding\s*=\s*["'](?!utf-16)([\w.-]+)/i)?.[1]
-}
