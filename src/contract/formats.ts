@@ -5,6 +5,8 @@ interface FormatFacts {
   types: string[]
   /** Other media types that a contract may declare it as. */
   aliases?: RegExp
+  /** A body that is declared as one of its types stays text or a file, unless `x-formats` names the format. */
+  optIn?: boolean
   /** It holds any value that JSON can, laid out by the same schema. So requests may use it too. */
   mirrorsJson?: boolean
   /** Its `Content-Type` names a charset, though it is not `text/*`. */

@@ -1,4 +1,4 @@
-import { formatOf } from './formats.ts'
+import { factsOf, formatOf } from './formats.ts'
 import type { Media, MediaKind } from './model.ts'
 
 export const JSON_TYPE = 'application/json'
@@ -32,7 +32,7 @@ export function parametersOf(contentType: string): Record<string, string> | unde
 export function kindOf(type: string): MediaKind {
   if (Object.hasOwn(KINDS, type)) return KINDS[type] as MediaKind
   const format = formatOf(type)
-  if (format) return format
+  if (format && !factsOf(format).optIn) return format
   if (/[/+]json$/.test(type)) return 'json'
   if (type.startsWith('multipart/')) return 'multipart'
   return type.startsWith('text/') ? 'text' : 'binary'

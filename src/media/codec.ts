@@ -2,8 +2,11 @@ import type { Shape } from '../contract/schema/shape.ts'
 
 /** Reads and writes data in one format. */
 export interface Codec {
-  /** Loads its parser at first use. Throws `Malformed`. */
-  read(text: string, shape: Shape, depth: number): Promise<unknown>
+  /**
+   * Loads its parser at first use, and rejects with `Malformed`. With `asWritten`, a format that has types of its own
+   * keeps them even where the schema asks for others.
+   */
+  read(text: string, shape: Shape, depth: number, asWritten?: boolean): Promise<unknown>
   /** The encoding that a document marks for itself. */
   charsetOf?(bytes: Buffer): string | undefined
   write(data: unknown, shape: Shape): string

@@ -39,7 +39,7 @@ function encodeBody(media: Media, value: unknown, shape: Shape): { type: string;
   if (media.kind === 'multipart') return multipart(media, value, shape)
   if (media.kind === 'form') return { type, body: form(media, value, shape) }
   if (media.kind === 'json' || media.kind === 'hal') return { type, body: JSON.stringify(value) }
-  if (typeof value === 'string') return { type, body: value }
+  if (typeof value === 'string' && !media.derived) return { type, body: value }
   return { type, body: CODECS[media.kind]?.write(value, shape) ?? JSON.stringify(value) }
 }
 

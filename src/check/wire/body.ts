@@ -35,7 +35,7 @@ export async function parseBody({ schemas }: Contract, exchange: Exchange): Prom
   if (isJson(exchange.type)) return JSON.parse(textOf(exchange).replace(TOKEN, exact))
   const media = mediaOf(exchange)
   if (!media || !factsOf(media.kind).mirrorsJson) return undefined
-  return CODECS[media.kind]?.read(textOf(exchange), shapeOf(schemas, media.schema), DEEPEST)
+  return CODECS[media.kind]?.read(textOf(exchange), shapeOf(schemas, media.schema), DEEPEST, true)
 }
 
 function exact(token: string): string {

@@ -97,7 +97,8 @@ export function prepareAnswer(site: Site, operation: Operation): (exchange: Exch
     }
     if (!named && !variant.type.includes('*')) return variant
     const type = named ?? (variant.type.startsWith('text/') ? 'text/plain' : raw ? OCTETS : JSON_TYPE)
-    return { ...variant, type, kind: kindOf(essenceOf(type)) }
+    const essence = essenceOf(type)
+    return { ...variant, type, kind: essence === variant.type ? variant.kind : kindOf(essence) }
   }
 
   return (exchange, reply) => {
