@@ -21,6 +21,12 @@ const TABLE = {
     mirrorsJson: true,
     namesCharset: true,
   },
+  yaml: {
+    types: ['application/yaml'],
+    aliases: /^(application|text)\/(x-|.+\+)?yaml$/,
+    mirrorsJson: true,
+    optIn: true,
+  },
   csv: { types: ['text/csv'] },
   html: { types: ['text/html'] },
 } satisfies Record<string, FormatFacts>
