@@ -2,6 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { existsSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { Argument, Command } from 'commander'
+import { built } from './built.ts'
 import { chart } from './chart.ts'
 import { mocks } from './mocks.ts'
 import { CORES, inProject } from './server-process.ts'
@@ -26,6 +27,7 @@ const SUITES: Record<string, (options: Options) => unknown> = {
     if (options.chart) writeFileSync(options.chart, chart(results))
   },
   start: ({ rounds }) => startUp(Math.min(rounds, 5)),
+  build: ({ rounds }) => built(rounds),
   mock: ({ rounds, seconds }) => mocks(rounds, seconds),
   memory: (options) => soak(options.soak),
   'large-contract': script('large-contract'),
