@@ -4,6 +4,7 @@ import type { Contract } from '../contract/model.ts'
 import type { Api } from '../server/api.ts'
 import { type ListenOptions, portOf } from '../server/http/listen.ts'
 import type { Served } from '../server/http/server.ts'
+import { acceptQueueIsEmpty } from './accept-queue.ts'
 
 export function withListenOptions(command: Command): Command {
   return command
@@ -56,13 +57,15 @@ export function closeOnSignal(close: () => Promise<void>): void {
     if (since !== undefined && Date.now() - since > 500) process.exit(1)
     if (since !== undefined) return
     since = Date.now()
-    close().then(
-      () => process.exit(0),
-      (error) => {
-        console.error(`The shutdown failed: ${(error as Error).message}`)
-        process.exit(1)
-      },
-    )
+    acceptQueueIsEmpty()
+      .then(close)
+      .then(
+        () => process.exit(0),
+        (error) => {
+          console.error(`The shutdown failed: ${(error as Error).message}`)
+          process.exit(1)
+        },
+      )
   }
   process.on('SIGINT', stop).on('SIGTERM', stop)
 }

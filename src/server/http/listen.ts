@@ -1,5 +1,6 @@
 import type { Server } from 'node:http'
 import type { AddressInfo, Socket } from 'node:net'
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
 import { SetupError } from '../../contract/findings.ts'
 import { createHttpServer, FLUSH_PATIENCE, type Served } from './server.ts'
 
@@ -16,11 +17,20 @@ export interface Listener {
   close(drained?: Promise<void>): Promise<void>
 }
 
+/** In milliseconds: how long a shutdown waits for the first request on a connection that has just been accepted. */
+const NEWCOMER_PATIENCE = 250
+
 export async function listen(current: () => Served, options: ListenOptions = {}): Promise<Listener> {
   const { host = '127.0.0.1', port = portOf(process.env.PORT || '3000') } = options
   const server = createHttpServer(current)
-  const sockets = new Set<Socket>()
-  server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))))
+  /** Each with the time when it was accepted. */
+  const sockets = new Map<Socket, number>()
+  server.on('connection', (socket) => {
+    sockets.set(socket, performance.now())
+    socket.on('close', () => sockets.delete(socket))
+  })
+  const awaitsRequest = ([socket, since]: [Socket, number]): boolean =>
+    socket.bytesRead === 0 && performance.now() - since < NEWCOMER_PATIENCE
   await bind(server, port, host)
 
   const address = server.address() as AddressInfo
@@ -30,9 +40,15 @@ export async function listen(current: () => Served, options: ListenOptions = {})
     origin: `http://${name}:${address.port}`,
     async close(drained) {
       const closed = new Promise((resolve) => server.close(resolve))
-      await drained
+      while ([...sockets].some(awaitsRequest)) await sleep(5)
+      // One turn reads what has arrived, and the next has begun to handle it.
+      await nextTurn()
+      await nextTurn()
+      const isDrained = await Promise.race([drained?.then(() => true), nextTurn(false)])
+      // A request that began after the server fell idle has as much time as the others.
+      await (isDrained ? current().runtime.drain() : drained)
       // Browsers open connections ahead of need, and Node does not count one as idle before its first request.
-      for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy()
+      for (const socket of sockets.keys()) if (socket.bytesRead === 0) socket.destroy()
       const sweep = setInterval(() => server.closeIdleConnections(), 10)
       const force = setTimeout(() => server.closeAllConnections(), FLUSH_PATIENCE)
       await closed
