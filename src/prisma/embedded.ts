@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { mkdir, rename, rm } from 'node:fs/promises'
 import { join } from 'node:path'
-import { type Extensions, PGlite } from '@electric-sql/pglite'
+import { type Extensions, PGlite, types } from '@electric-sql/pglite'
 import { SetupError } from '../contract/findings.ts'
 import { type Driver, lastRows, type Query } from './driver.ts'
 import { embeddedAdapter } from './embedded-adapter.ts'
@@ -43,13 +43,20 @@ async function open(folder: string, extensions: string[]): Promise<Driver> {
     const files = join(folder, 'pglite')
     const bundled = await loadExtensions(extensions)
     if (!existsSync(files)) await initialise(files)
-    return driverFor(recoverFromStackOverflows(await PGlite.create(files, { extensions: bundled })), unlock)
+    const pglite = await PGlite.create(files, { extensions: bundled, serializers: { [types.BYTEA]: hexOf } })
+    return driverFor(recoverFromStackOverflows(pglite), unlock)
   } catch (error) {
     await unlock?.()
     if (error instanceof SetupError) throw error
     const remedy = 'DATA_DIR must be a writable folder on a local disk, made by this version of PGlite or empty.'
     throw new SetupError(`Cannot open the database in ${folder}: ${(error as Error).message}. ${remedy}`)
   }
+}
+
+/** PGlite's own serializer makes a string for each byte, which blocks every request for seconds on a large value. */
+function hexOf(bytes: unknown): string {
+  if (!(bytes instanceof Uint8Array)) throw new TypeError('A value for a bytea parameter must be a Uint8Array.')
+  return `\\x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString('hex')}`
 }
 
 /** Under another name until it is whole, so that a crash meanwhile leaves no half of a database. */

@@ -19,11 +19,8 @@ export async function storeFile(
   const { size } = file
   const row = await prisma.file.create({ data: { ...details, name: nameOf(file), size, sha256: hash.digest('hex') } })
   for (let position = 0; position * CHUNK_SIZE < size; position++) {
-    const bytes = Buffer.from(await file.slice(position * CHUNK_SIZE, (position + 1) * CHUNK_SIZE).arrayBuffer())
-    // As Base64, because PGlite converts a parameter of bytes one byte at a time, which takes seconds for a large file.
-    await prisma.$executeRaw`
-      INSERT INTO "FileChunk" ("fileId", position, data)
-      VALUES (${row.id}::uuid, ${position}, decode(${bytes.toString('base64')}, 'base64'))`
+    const data = new Uint8Array(await file.slice(position * CHUNK_SIZE, (position + 1) * CHUNK_SIZE).arrayBuffer())
+    await prisma.fileChunk.createMany({ data: { fileId: row.id, position, data } })
   }
   return row
 }
