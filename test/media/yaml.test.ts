@@ -185,6 +185,11 @@ describe('x-formats: [yaml]', () => {
     expect((await request('/a', sending("'a: b'"))).text).toBe('"a: b"\n')
   })
 
+  test('check finds no fault in a mock that speaks YAML', async () => {
+    const { url } = await stateful(notes)
+    expect((await check({ contract: contractFile(notes), url })).faults).toEqual([])
+  })
+
   test('check reads YAML by its own types, and finds a wrong one', async () => {
     const paths = { '/a': { get: { operationId: 'a', responses: ok(object({ title: text })) } } }
     const contract = { 'x-formats': ['yaml'], paths }
