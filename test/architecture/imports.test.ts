@@ -12,12 +12,13 @@ const MAY_IMPORT = {
   server: ['contract', 'media'],
   sheets: ['contract', 'server'],
   prisma: ['contract', 'server'],
+  migrate: ['contract', 'prisma'],
   generate: ['contract', 'media', 'server'],
   mock: ['contract', 'media', 'samples', 'server'],
   check: ['contract', 'media', 'samples', 'server'],
   diff: ['contract', 'media', 'samples'],
   build: ['contract', 'server'],
-  cli: ['build', 'contract', 'server', 'prisma', 'browse', 'generate', 'mock', 'check', 'diff'],
+  cli: ['build', 'contract', 'server', 'prisma', 'migrate', 'browse', 'generate', 'mock', 'check', 'diff'],
   'index.ts': ['contract', 'server', 'sheets'],
   // The examples import the package by its name, and what is generated for them.
   apis: ['..'],
@@ -45,6 +46,11 @@ test('the pipeline knows nothing of the HTML pages, which the routes put around 
     { file: 'server/routing/dispatch.ts', target: 'server/html/layer.ts' },
     { file: 'server/routing/routes.ts', target: 'server/html/layer.ts' },
   ])
+})
+
+test('only the migrate command imports the code that loads the schema engine', () => {
+  const entries = imports.filter(({ file, target }) => partOf(target) === 'migrate' && partOf(file) !== 'migrate')
+  expect(new Set(entries.map(({ file }) => file))).toEqual(new Set(['cli/commands/migrate.ts']))
 })
 
 test('a cycle through a type import, a re-export and a dynamic import is found', () => {
