@@ -26,10 +26,6 @@ const CONFIGS = ['prisma.config', '.config/prisma'].flatMap((name) =>
 )
 const SCHEMAS = ['prisma/schema.prisma', 'schema.prisma']
 
-export function usesPrisma(): boolean {
-  return [...CONFIGS, ...SCHEMAS].some((path) => existsSync(path))
-}
-
 /** Looks where Prisma does, from the working directory. With `given.schema`, the configuration is not loaded. */
 export async function findSources(given: { schema?: string; migrations?: string } = {}): Promise<Sources> {
   const file = given.schema === undefined ? CONFIGS.find((path) => existsSync(path)) : undefined

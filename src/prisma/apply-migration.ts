@@ -28,19 +28,24 @@ const UNCOMMITTED_VALUE = '55P04'
 const REFUSED_WHOLE = /^[A-Z ]+ cannot run inside a transaction block$/
 const ADDS_VALUE = /^ALTER\s+TYPE\b.*\bADD\s+VALUE\b/is
 const CHANGES_SETTING = /^(RESET\s|SET\s+(?!LOCAL\b|TRANSACTION\b|CONSTRAINTS\b)|SELECT\s+(pg_catalog\.)?set_config\b)/i
+const SETTINGS_LOST =
+  'this statement runs outside a transaction, where a connection pooler does not keep the SET before it. Remove the ' +
+  'SET, or start once with a DATABASE_URL that names PostgreSQL itself'
 /** A script's own BEGIN and ROLLBACK must not undo the statements before them. Its COMMIT ends the step. */
 const WITHIN_STEP = { begin: 'SAVEPOINT script', rollback: 'ROLLBACK TO script', commit: '' }
 
 /**
  * Prisma 7 commits each statement of a migration separately. This accepts the same scripts in as few transactions as
  * PostgreSQL allows, which is usually one. Each commits together with the record of how far the migration has got, so
- * that the next start can continue after a failure.
+ * that the next start can continue after a failure. Behind a pooler, each transaction repeats the script's settings,
+ * and leaves none on the connection.
  */
 export async function applyMigration(
   query: Query,
   table: string,
   { name, sql, checksums }: Migration,
-  record?: MigrationRecord,
+  record: MigrationRecord | undefined,
+  pooled: boolean,
 ): Promise<void> {
   const statements = splitStatements(sql)
   const id = record?.id ?? randomUUID()
@@ -51,9 +56,12 @@ export async function applyMigration(
   async function run(statement: Statement): Promise<void> {
     running = statement
     const control = transactionControl(statement)
-    if (control !== 'commit') await query(control ? WITHIN_STEP[control] : statement.sql)
+    if (!control) await query(pooled ? withLocalSetting(statement.sql) : statement.sql)
+    else if (control !== 'commit') await query(WITHIN_STEP[control])
     running = undefined
   }
+
+  const committedSettings = (): Statement[] => statements.slice(0, done).filter(({ sql }) => CHANGES_SETTING.test(sql))
 
   async function save(steps: number, logs: string | null, finished = false): Promise<void> {
     await query(
@@ -72,9 +80,10 @@ export async function applyMigration(
   async function step(end: number): Promise<void> {
     try {
       await query('BEGIN')
+      if (pooled) for (const statement of committedSettings()) await run(statement)
       for (const statement of statements.slice(done, end)) await run(statement)
       await saveProgress(end)
-      await query('COMMIT')
+      await query(pooled ? 'COMMIT; DISCARD TEMP' : 'COMMIT')
       done = end
     } catch (error) {
       await query('ROLLBACK')
@@ -86,6 +95,10 @@ export async function applyMigration(
   }
 
   async function runAlone(statement: Statement, code: string | undefined): Promise<void> {
+    if (pooled && committedSettings().length > 0) {
+      running = statement
+      throw new Error(SETTINGS_LOST)
+    }
     // If the process dies meanwhile, nothing tells how much of the statement took effect.
     await save(done, null)
     resumable = false
@@ -124,7 +137,7 @@ export async function applyMigration(
   }
 
   try {
-    for (const statement of statements.slice(0, done)) if (CHANGES_SETTING.test(statement.sql)) await run(statement)
+    if (!pooled) for (const statement of committedSettings()) await run(statement)
     if (record) await dropUnfinishedIndexes(query, statements.slice(done))
     do {
       const commit = statements.findIndex((each, index) => index >= done && transactionControl(each) === 'commit')
@@ -134,8 +147,14 @@ export async function applyMigration(
     throw await failure(error as DatabaseError)
   } finally {
     // A script made by pg_dump empties the session's search path.
-    await query('RESET ALL')
+    if (!pooled) await query('RESET ALL')
   }
+}
+
+function withLocalSetting(sql: string): string {
+  if (!CHANGES_SETTING.test(sql)) return sql
+  if (/^SELECT/i.test(sql)) return sql.replace(/,\s*false\s*\)/gi, ', true)')
+  return sql.replace(/^SET\s+(SESSION\s+(?!AUTHORIZATION\b|CHARACTERISTICS\b))?/i, 'SET LOCAL ')
 }
 
 /** Where to commit so that the statement at `failed` can run. At `done`, it must run outside a transaction. */

@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel'
 import { resolve } from 'node:path'
 import type { SqlDriverAdapterFactory } from '@prisma/client/runtime/client'
 import type { ServerOptions } from '../server/options.ts'
@@ -6,7 +7,8 @@ import type { Driver } from './driver.ts'
 import { translateError } from './errors.ts'
 import { createIdempotencyTable, prismaIdempotencyStore } from './idempotency-store.ts'
 import { applyMigrations, withMigrationLock } from './migrate.ts'
-import { extensionsOf, type Migration, readMigrations } from './migration-files.ts'
+import { extensionsOf, folderOf, MIGRATIONS_CHANNEL, type Migration, readMigrations } from './migration-files.ts'
+import { refuseEmbeddedInProduction, warnOfEmbeddedInProduction } from './production.ts'
 import { refuseOpenTransaction } from './statements.ts'
 import { type AnyClient, joinTransactions } from './transactions.ts'
 
@@ -22,6 +24,11 @@ export interface DatabaseOptions<Client> {
   url?: string
   /** Where the embedded database lives. `DATA_DIR` by default, or else `.data`. */
   dataDir?: string
+  /**
+   * What happens when `NODE_ENV` is `production` and there is no URL. `warn` by default. With `refuse` it throws, unless
+   * `ALLOW_EMBEDDED_DATABASE` is `true`.
+   */
+  embeddedInProduction?: 'warn' | 'refuse'
 }
 
 export interface Database<Client> {
@@ -45,10 +52,13 @@ const TRANSACTION_OPTIONS = { maxWait: 10_000, timeout: 120_000 }
 export async function openDatabase<Client extends object>(options: DatabaseOptions<Client>): Promise<Database<Client>> {
   const url = options.url ?? (options.dataDir === undefined ? process.env.DATABASE_URL : undefined)
   const dataDir = url ? undefined : resolve(options.dataDir || process.env.DATA_DIR || '.data')
+  if (dataDir && (options.embeddedInProduction ?? 'warn') !== 'warn') refuseEmbeddedInProduction()
   const migrations = options.migrations === undefined ? undefined : await readMigrations(options.migrations)
+  if (options.migrations !== undefined) channel(MIGRATIONS_CHANNEL).publish(folderOf(options.migrations))
   const driver = dataDir
     ? await (await import('./embedded.ts')).openEmbedded(dataDir, extensionsOf(migrations ?? []))
     : await (await import('./postgres.ts')).openPostgres(url as string)
+  if (dataDir) warnOfEmbeddedInProduction(dataDir)
   try {
     await prepare(driver, migrations)
     const client = options.client({ adapter: driver.adapter, transactionOptions: TRANSACTION_OPTIONS })
@@ -60,12 +70,10 @@ export async function openDatabase<Client extends object>(options: DatabaseOptio
 }
 
 function prepare(driver: Driver, migrations: Migration[] | undefined): Promise<void> {
-  return driver.session((query) =>
-    withMigrationLock(query, async () => {
-      if (migrations) await applyMigrations(query, driver.schema, migrations)
-      await createIdempotencyTable(query, driver.schema)
-    }),
-  )
+  return withMigrationLock(driver, async (query) => {
+    if (migrations) await applyMigrations(query, driver.schema, migrations, driver.pooler !== undefined)
+    await createIdempotencyTable(query, driver.schema)
+  })
 }
 
 function assemble<Client extends AnyClient>(client: Client, driver: Driver): Omit<Database<Client>, 'dataDir'> {

@@ -11,6 +11,8 @@ export interface Driver {
   query: Query
   /** Runs `work` on a connection that nothing else uses meanwhile. */
   session(work: (query: Query) => Promise<void>): Promise<void>
+  /** Set behind a connection pooler, where each transaction may run on another connection to the server. */
+  pooler?: { lockedSession: Driver['session'] }
   close(): Promise<void>
 }
 

@@ -1,12 +1,12 @@
 import { setTimeout } from 'node:timers/promises'
 import { SetupError } from '../contract/findings.ts'
 import { applyMigration, canResume, howToResolve, type MigrationRecord } from './apply-migration.ts'
-import { type Query, quoteName } from './driver.ts'
+import { type Driver, type Query, quoteName } from './driver.ts'
 import type { Migration } from './migration-files.ts'
 
 /** The advisory lock that `prisma migrate` takes, so that it and a starting server exclude each other too. */
-const PRISMA_LOCK = 72707369
-const LOCK_RETRY = 100
+export const PRISMA_LOCK = 72707369
+export const LOCK_RETRY = 100
 
 const COLUMNS = `
   id VARCHAR(36) PRIMARY KEY NOT NULL,
@@ -18,22 +18,30 @@ const COLUMNS = `
   started_at TIMESTAMPTZ NOT NULL DEFAULT now(),
   applied_steps_count INTEGER NOT NULL DEFAULT 0`
 
-export async function withMigrationLock(query: Query, work: () => Promise<void>): Promise<void> {
-  // By polling: a statement that waited for the lock would deadlock with its holder's CREATE INDEX CONCURRENTLY.
-  while (!(await query(`SELECT pg_try_advisory_lock(${PRISMA_LOCK}) AS held`))[0]?.held) await setTimeout(LOCK_RETRY)
+export async function withMigrationLock(driver: Driver, work: (query: Query) => Promise<void>): Promise<void> {
   try {
-    await work()
+    if (driver.pooler) await driver.pooler.lockedSession(work)
+    else await driver.session((query) => withSessionLock(query, work))
   } catch (error) {
     if (error instanceof SetupError) throw error
     throw new SetupError(`Cannot prepare the database: ${(error as Error).message}.`, { cause: error })
-  } finally {
-    // If the connection is lost, so is the lock.
-    await query(`SELECT pg_advisory_unlock(${PRISMA_LOCK})`).catch(() => {})
   }
 }
 
+async function withSessionLock(query: Query, work: (query: Query) => Promise<void>): Promise<void> {
+  // By polling: a statement that waited for the lock would deadlock with its holder's CREATE INDEX CONCURRENTLY.
+  while (!(await query(`SELECT pg_try_advisory_lock(${PRISMA_LOCK}) AS held`))[0]?.held) await setTimeout(LOCK_RETRY)
+  // If the connection is lost, so is the lock.
+  await work(query).finally(() => query(`SELECT pg_advisory_unlock(${PRISMA_LOCK})`).catch(() => {}))
+}
+
 /** Migrations that the database has and the folder lacks are let be: a newer instance may be running beside this. */
-export async function applyMigrations(query: Query, schema: string, migrations: Migration[]): Promise<void> {
+export async function applyMigrations(
+  query: Query,
+  schema: string,
+  migrations: Migration[],
+  pooled = false,
+): Promise<void> {
   const table = `${quoteName(schema)}._prisma_migrations`
   const sql = 'SELECT to_regnamespace($1) AS schema, to_regclass($2) AS table'
   const [found] = await query(sql, [quoteName(schema), table])
@@ -44,7 +52,7 @@ export async function applyMigrations(query: Query, schema: string, migrations: 
   for (const record of records) checkRecord(record, migrations)
   for (const migration of migrations) {
     const record = records.find(({ name }) => name === migration.name)
-    if (!record?.finished) await applyMigration(query, table, migration, record)
+    if (!record?.finished) await applyMigration(query, table, migration, record, pooled)
   }
 }
 

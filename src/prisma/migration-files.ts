@@ -11,9 +11,16 @@ export interface Migration {
   checksums: string[]
 }
 
+/** The diagnostics channel on which `openDatabase` names its folder of migrations, for `serve --watch`. */
+export const MIGRATIONS_CHANNEL = 'specbound:migrations'
+
+export function folderOf(location: string | URL): string {
+  return typeof location === 'string' ? resolve(location) : resolve(fileURLToPath(location))
+}
+
 /** Reads a folder as Prisma lays it out: `<name>/migration.sql`, in the order of the names. */
 export async function readMigrations(location: string | URL): Promise<Migration[]> {
-  const folder = typeof location === 'string' ? resolve(location) : fileURLToPath(location)
+  const folder = folderOf(location)
   const entries = await readdir(folder, { withFileTypes: true }).catch((error) => {
     throw new SetupError(`Cannot read the migrations in ${folder} (${error.code}). Name the folder that holds them.`)
   })

@@ -16,7 +16,10 @@ export const command: Command = withListenOptions(withContractOptions(new Comman
   .argument('<contract...>', 'the contract, or several versions of it')
   .option('--handlers <module>', 'the JavaScript or TypeScript handlers; one for each contract', collect)
   .option('--mock-missing', 'answer operations that have no handler from the mock; refused in production')
-  .option('--watch', 'reload the contract and the handlers when they change, and regenerate the types')
+  .option(
+    '--watch',
+    'reload the contract and the handlers when they change, regenerate the types, and report schema drift',
+  )
   .option('--out <dir>', 'with --watch: the folder of the types (default: those that the handlers import)', collect)
   .action(async (paths: string[], flags: Flags) => {
     checkFlags(paths, flags)
@@ -50,11 +53,13 @@ function openAll(paths: string[], flags: Flags): Promise<Contract[]> {
 }
 
 async function serveWatched(paths: string[], flags: Flags): Promise<void> {
-  const [{ serveWatching }, { freshImporter }, { TypesKeeper }] = await Promise.all([
+  const [{ serveWatching }, { freshImporter }, { TypesKeeper }, { reportDrift }] = await Promise.all([
     import('../watch/watch.ts'),
     import('../watch/fresh-import.ts'),
     import('../watch/types.ts'),
+    import('../watch/drift.ts'),
   ])
+  reportDrift()
   const keepers = paths.map((_, index) => new TypesKeeper(flags.out?.[index]))
   await serveWatching(async (follow) => {
     const contracts = await openAll(paths, flags)

@@ -71,7 +71,15 @@ async function install(
   database: Database<PrismaClient>,
   title: string,
 ): Promise<{ boss: PgBoss; name: string; deadLetter: string }> {
-  const db: PgBoss.Db = { executeSql: async (sql, values) => ({ rows: await database.query(sql, values) }) }
+  const run: PgBoss.Db['executeSql'] = async (sql, values) => ({ rows: await database.query(sql, values) })
+  // Of two instances that install pg-boss at once, the second may miss the first's new schema in its catalogue cache.
+  // When it tries again, it gets the error that pg-boss expects of that race.
+  const db: PgBoss.Db = {
+    executeSql: (sql, values) =>
+      run(sql, values).catch((error) =>
+        error.constraint === 'pg_namespace_nspname_index' ? run(sql, values) : Promise.reject(error),
+      ),
+  }
   const boss = new PgBoss({ db, schedule: false })
   // Only its housekeeping reports errors this way, and that is tried again.
   await boss.on('error', () => {}).start()
