@@ -8,9 +8,10 @@ import { generateTypes } from '../handler-types.ts'
 import { handlerFiles } from './handler-files.ts'
 import { OWN_ROOT, ownRangeOf, ownSpecifier } from './own-package.ts'
 import { prismaFiles } from './prisma-files.ts'
-import { credentialFlags, schemesInUse, securityFiles } from './security-files.ts'
+import { schemesInUse, securityFiles } from './security-files.ts'
 import { tablesFor } from './tables.ts'
 import { type ProjectFiles, template } from './templates.ts'
+import { testFiles } from './test-files.ts'
 
 export const EXAMPLE_CONTRACT = join(OWN_ROOT, 'templates/example/openapi.yaml')
 
@@ -29,10 +30,11 @@ const TSCONFIG = {
 
 const MOCK_NOTE = `
 The mock answers every operation that has no handler yet. Before the API goes live, remove \`--mock-missing\` from
-\`package.json\` and \`test/contract.ts\`.
+\`package.json\`. The contract tests leave those operations out.
 `
 const SECURITY_NOTE = `
-Secured operations accept the \`API_TOKEN\` in \`.env\` as the token, key or password. Put your own checks in \`src/security.ts\`.
+Secured operations accept the \`API_TOKEN\` in \`.env\` as the token, key or password. Put your own checks in \`src/security.ts\`,
+and have the tests sign in to match in \`test/sign-in.ts\`.
 `
 
 /** Every file of a new project in the folder `project`. `flags` are those that reading its contract takes. */
@@ -43,8 +45,6 @@ export function projectFiles(project: string, contract: Contract, flags: string[
   const secured = schemes.length > 0
   const name = packageName(project)
   const serveFlags = ['--handlers', 'src/index.ts', ...(isExample ? [] : ['--mock-missing'])]
-  const list = (items: string[]): string => `[${items.join(', ')}]`
-  const check = [...['check', entry, ...flags, '--write'].map(quoted), ...credentialFlags(schemes)]
   return {
     'package.json': asJson(manifest(project, [forShell(entry), ...flags].join(' '), serveFlags)),
     'tsconfig.json': asJson(TSCONFIG),
@@ -63,10 +63,8 @@ export function projectFiles(project: string, contract: Contract, flags: string[
     ...handlerFiles(contract, secured),
     ...(isExample && { 'src/handlers/notes.ts': template('example/notes.ts') }),
     ...(secured && securityFiles(contract, schemes)),
-    'test/contract.ts': template('project/test/contract.ts', {
-      SERVE: list(['serve', entry, ...flags, ...serveFlags].map(quoted)),
-      CHECK: list(check),
-    }),
+    ...testFiles(contract, schemes, entry, flags),
+    ...(isExample && { 'test/api.test.ts': template('example/notes.test.ts.txt') }),
   }
 }
 
@@ -124,10 +122,10 @@ function manifest(project: string, contract: string, serveFlags: string[]): obje
       sdk: client,
       generate: `${types} && ${client} && prisma generate`,
       prepare: 'npm run generate',
-      pretest: `${types} --check && ${client} --check`,
-      test: 'tsc && tsx test/contract.ts',
+      pretest: `${types} --check && ${client} --check && specbound migrate --check`,
+      test: 'tsc && vitest run --passWithNoTests && tsx test/contract.ts',
     },
     dependencies: { ...ranges('@prisma/client', 'prisma'), specbound: ownSpecifier(project) },
-    devDependencies: ranges('@types/node', 'tsx', 'typescript'),
+    devDependencies: ranges('@types/node', 'tsx', 'typescript', 'vitest'),
   }
 }

@@ -25,21 +25,3 @@ export function securityFiles({ operations }: Contract, schemes: [string, Securi
     }),
   }
 }
-
-/** The source of the flags that present the test's `token`. There can be only one `Authorization`, and bearer wins. */
-export function credentialFlags(schemes: [string, SecurityScheme][]): string[] {
-  const flags = new Map<string, string>()
-  const add = (flag: string, name: string, before: string, secret = 'token'): void =>
-    void flags.set(flag + name.toLowerCase(), `'${flag}', ${quoted(name + before)} + ${secret}`)
-  const all = schemes.map(([, scheme]) => scheme)
-  for (const scheme of all.toSorted((a, b) => Number(a.type === 'bearer') - Number(b.type === 'bearer'))) {
-    if (scheme.type === 'bearer') add('-H', 'Authorization', ': Bearer ')
-    else if (scheme.type === 'http') add('-H', 'Authorization', `: ${scheme.scheme} `)
-    else if (scheme.type === 'basic') add('-H', 'Authorization', ': Basic ', "btoa('developer:' + token)")
-    else if (scheme.type !== 'apiKey') continue
-    else if (scheme.in === 'header') add('-H', scheme.name, ': ')
-    else if (scheme.in === 'cookie') add('-H', `Cookie: ${scheme.name}`, '=')
-    else add('--query', scheme.name, '=')
-  }
-  return [...flags.values()]
-}

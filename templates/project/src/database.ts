@@ -8,6 +8,7 @@ if (existsSync('.env')) process.loadEnvFile()
 export const database = await openDatabase({
   client: (options) => new PrismaClient(options),
   migrations: new URL('../prisma/migrations', import.meta.url),
+  embeddedInProduction: 'refuse',
 })
 
 export const { prisma } = database
