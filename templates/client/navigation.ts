@@ -5,6 +5,7 @@ import { itemsIn, walkPages } from './pages.ts'
 import { asText, definedEntries, queryOf, urlFor, withQuery } from './parameters.ts'
 import { type AnyResult, type AnySuccess, type CallRequest, type LinkPlan, type Plan, valueAt } from './plan.ts'
 import type { ClientSettings } from './public-types.ts'
+import { queryBridge } from './query-bridge.ts'
 import { ownUrl, parseUrl } from './results.ts'
 import { type Connection, send } from './send.ts'
 
@@ -26,7 +27,10 @@ export function connect(plans: Plan[], settings: ClientSettings<object>): unknow
     plans: new Map(plans.map((plan) => [plan.id, plan])),
     tags: new Map(),
   } as Connection
-  return Object.fromEntries(plans.map((plan) => [plan.id, operationFor(connection, plan)]))
+  return {
+    ...Object.fromEntries(plans.map((plan) => [plan.id, operationFor(connection, plan)])),
+    ...queryBridge(connection, (plan, request, href) => call(connection, plan, request, href)),
+  }
 }
 
 function operationFor(connection: Connection, plan: Plan): unknown {

@@ -25,27 +25,60 @@ export async function* walkPages(
   fetchPage: FetchPage,
 ): AsyncGenerator<AnySuccess> {
   const seen = new Set<string>()
-  const circle = (): Error => new Error(`${plan.id}: the server's pages go round in a circle.`)
-  const tally = { count: 0, longest: 0, isFromStart: first.query?.[plan.list?.position ?? ''] === undefined }
-  let previous: string | undefined
-  let step: Step | undefined = { request: first }
-  while (step) {
-    const place = urlOf(baseUrl, plan, step).href
-    if (seen.has(place)) throw circle()
-    seen.add(place)
-    const page = await fetchPage(step.request, step.href)
-    if (page.ok === false) throw new ProblemError(page.problem)
-    // A server that ignores the page's number would answer with the same page for ever.
-    const content = step.isGuess || tally.count === 0 ? asText(page.data) : undefined
-    if (step.isGuess && content === previous) throw circle()
-    previous = content
-    const { length } = itemsIn(plan, page)
-    tally.count += length
-    tally.longest = Math.max(tally.longest, length)
-    // Worked out first, since the caller may change the page.
-    step = nextStep(baseUrl, plan, step, page, tally)
-    yield page
+  let place: Place | undefined = firstPlace(plan, first)
+  while (place) {
+    const { href } = urlOf(baseUrl, plan, place.step)
+    if (seen.has(href)) throw circleError(plan)
+    seen.add(href)
+    const read: PageRead = await readPage(baseUrl, plan, place, fetchPage)
+    place = read.next
+    yield read.page
   }
+}
+
+export function circleError({ id }: Plan): Error {
+  return new Error(`${id}: the server's pages go round in a circle.`)
+}
+
+export function firstPlace({ list }: Plan, request: CallRequest): Place {
+  const isFromStart = request.query?.[list?.position ?? ''] === undefined
+  return { step: { request }, tally: { count: 0, longest: 0, isFromStart }, previous: undefined }
+}
+
+/** Fetches one page. The next is worked out at once, since the caller may change the page. */
+export async function readPage(baseUrl: string, plan: Plan, place: Place, fetchPage: FetchPage): Promise<PageRead> {
+  const page = await fetchPage(place.step.request, place.step.href)
+  if (page.ok === false) throw new ProblemError(page.problem)
+  // A server that ignores the page's number would answer with the same page for ever.
+  const content = place.step.isGuess || place.tally.count === 0 ? checksum(asText(page.data)) : undefined
+  if (place.step.isGuess && content === place.previous) throw circleError(plan)
+  const { length } = itemsIn(plan, page)
+  const tally = { ...place.tally, count: place.tally.count + length, longest: Math.max(place.tally.longest, length) }
+  const step = nextStep(baseUrl, plan, place.step, page, tally)
+  return { page, next: step && { step, tally, previous: content } }
+}
+
+/** Two multiplicative hashes of 32 bits. It keeps a `Place` small enough to store beside each page. */
+function checksum(text: string): string {
+  let [low, high] = [1, 1]
+  for (let index = 0; index < text.length; index++) {
+    low = Math.imul(low ^ text.charCodeAt(index), 0x01000193)
+    high = Math.imul(high ^ (low >>> 15), 0x5bd1e995)
+  }
+  return `${low} ${high}`
+}
+
+/** How far a walk has come. */
+export interface Place {
+  step: Step
+  tally: Tally
+  /** The checksum of the page before. */
+  previous: string | undefined
+}
+
+interface PageRead {
+  page: AnySuccess
+  next: Place | undefined
 }
 
 interface Step {
@@ -62,7 +95,7 @@ interface Tally {
   isFromStart: boolean
 }
 
-function urlOf(baseUrl: string, plan: Plan, { request, href }: Step): URL {
+export function urlOf(baseUrl: string, plan: Plan, { request, href }: Step): URL {
   return href ? withQuery(href, queryOf(plan, request)) : urlFor(baseUrl, plan, request)
 }
 

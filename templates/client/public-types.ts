@@ -34,7 +34,7 @@ export interface ClientSettings<Auth> {
   ifMatch?: 'always' | 'declared' | false | undefined
 }
 
-export interface CallOptions {
+export type CallOptions = {
   signal?: AbortSignal | undefined
   /** The result that this write builds on, or its entity tag. False sends no `If-Match`. */
   ifMatch?: { etag: string | undefined } | string | false | undefined
@@ -45,7 +45,7 @@ export interface CallOptions {
   reconnect?: boolean | undefined
 }
 
-export interface Answered {
+export type Answered = {
   /** The body has been read already. */
   response: Response
   etag: string | undefined

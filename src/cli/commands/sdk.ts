@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { Command, InvalidArgumentError, Option } from 'commander'
 import { SetupError } from '../../contract/findings.ts'
 import { generateClient } from '../../generate/client/client.ts'
+import { generateQueries } from '../../generate/client/queries.ts'
 import { DEFAULT_VERSION, runOpenApiGenerator } from '../../generate/openapi-generator.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { writeOrCheck } from '../generated-file.ts'
@@ -12,6 +13,7 @@ type Flags = ContractFlags & {
   lang: string
   out: string
   check?: boolean
+  query?: boolean
   ifMatch?: 'always' | 'declared' | 'false'
   generatorVersion?: string
   generatorJar?: string
@@ -24,6 +26,7 @@ export const command: Command = withContractOptions(new Command('sdk'))
   .requiredOption('--lang <name>', "typescript, or one of OpenAPI Generator's, such as python, java or go")
   .requiredOption('--out <dir>', 'the folder for the client')
   .option('--check', 'for typescript: write nothing, and exit with 1 if the client is out of date')
+  .option('--query', 'for typescript: also write query.ts, with options for TanStack Query')
   .addOption(
     new Option(
       '--if-match <when>',
@@ -47,9 +50,10 @@ export const command: Command = withContractOptions(new Command('sdk'))
       const contract = await openContract(path, flags)
       const ifMatch = flags.ifMatch === 'false' ? false : flags.ifMatch
       writeOrCheck(join(out, 'index.ts'), generateClient(contract, { ifMatch }), check)
+      if (flags.query) writeOrCheck(join(out, 'query.ts'), generateQueries(contract), check)
       return
     }
-    const misplaced = (check && '--check') || (flags.ifMatch && '--if-match')
+    const misplaced = (check && '--check') || (flags.query && '--query') || (flags.ifMatch && '--if-match')
     if (misplaced) throw new SetupError(`${misplaced} is only for --lang typescript.`)
     const contract = await openContract(path, flags)
     await runOpenApiGenerator(contract, { lang, out, version, jar, properties, notify: console.log })

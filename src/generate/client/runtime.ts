@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 
-const FOLDER = new URL('../../../templates/client/', import.meta.url)
+const TEMPLATES = new URL('../../../templates/', import.meta.url)
 
 /** What the client's module exports of the code that every client shares. */
 export const RUNTIME_EXPORTS = ['ApiProblem', 'ProblemError', 'unwrap']
@@ -10,12 +10,22 @@ export const RUNTIME_EXPORTS = ['ApiProblem', 'ProblemError', 'unwrap']
  * since no way to spell an import suits Node, every bundler and every compiler setting.
  */
 export function runtimeSource(): string {
-  const modules = readdirSync(FOLDER)
+  return joinModules('client/', (name) => RUNTIME_EXPORTS.includes(name))
+}
+
+/** The same for templates/query. Its types stay exported, so that a user's own declaration files can name them. */
+export function queryRuntimeSource(): string {
+  return joinModules('query/', (name) => /^[A-Z]/.test(name) && name !== 'Entry' && name !== 'Target')
+}
+
+function joinModules(name: string, isExported: (name: string) => boolean): string {
+  const folder = new URL(name, TEMPLATES)
+  const modules = readdirSync(folder)
     .sort()
-    .map((file) => readFileSync(new URL(file, FOLDER), 'utf8').replaceAll('\r\n', '\n'))
+    .map((file) => readFileSync(new URL(file, folder), 'utf8').replaceAll('\r\n', '\n'))
   return modules
     .map((source) => source.replace(/^import [^']*'.*'\n/gm, '').trim())
     .join('\n\n')
     .replace(/^ *\/\/ biome-ignore .*\n/gm, '')
-    .replace(/^export ((?:async )?[\w*]+ (\w+))/gm, (all, rest, name) => (RUNTIME_EXPORTS.includes(name) ? all : rest))
+    .replace(/^export ((?:async )?[\w*]+ (\w+))/gm, (all, rest, declared) => (isExported(declared) ? all : rest))
 }
