@@ -25,6 +25,7 @@ export interface Paging {
 }
 
 const LIST_FIELDS = /^(items|data|results|records|entries|content|values?|list|elements|rows|hits)$/i
+const SIDE_LISTS = /^_?(errors|warnings|messages|links|included)$/i
 const POSITIONS = [
   ['cursor', /^(page)?(cursor|after|marker)$|^(page|next|continuation)token$|^continue$/],
   ['offset', /^(page)?offset$|^(skip|start|startindex)$/],
@@ -40,7 +41,14 @@ export function collectionOf(shape: Shape): Collection | undefined {
   const lists = [...shape.properties].filter(([, member]) => member.types.has('array'))
   // An order holds a list of lines, but it has an identity of its own and so is no envelope.
   if (shape.properties.has('id')) return undefined
-  const ofObjects = lists.filter(([, member]) => member.items.types.has('object'))
+  // `{ data: Pet, errors: [] }` is one pet, and not a list of errors.
+  const holdsOne = [...shape.properties].some(
+    ([name, field]) =>
+      field.types.has('object') && (/^(data|result|payload)$/.test(name) || field.properties.has('id')),
+  )
+  const ofObjects = lists.filter(
+    ([name, field]) => field.items.types.has('object') && !(holdsOne && SIDE_LISTS.test(name)),
+  )
   const [field, list] =
     lists.find(([name]) => LIST_FIELDS.test(name)) ?? (ofObjects.length === 1 ? ofObjects[0] : []) ?? []
   return list && { field, item: list.items }
