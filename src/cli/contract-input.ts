@@ -1,21 +1,24 @@
-import type { Command } from 'commander'
+import { type Command, Option } from 'commander'
 import { describeFinding } from '../contract/findings.ts'
 import { loadContract } from '../contract/load.ts'
 import type { Contract } from '../contract/model.ts'
+import { collect } from './flags.ts'
 
 const SHOWN_OF_A_KIND = 10
 
-/** The flags that `withContractOptions` adds. */
-export type ContractFlags = { allowRemoteRefs?: boolean }
+/** The flags that `withContractOptions` adds. They can be given as `LoadOptions`. */
+export type ContractFlags = { allowRemoteRefs?: boolean; overlays?: string[] }
 
 /** Adds the flags that every command which reads a contract shares. */
 export function withContractOptions(command: Command): Command {
-  return command.option('--allow-remote-refs', 'fetch references to http and https addresses')
+  const overlay = new Option('--overlay <file>', 'apply this OpenAPI Overlay to the contract; repeatable')
+  overlay.argParser(collect).attributeName = () => 'overlays'
+  return command.addOption(overlay).option('--allow-remote-refs', 'fetch references to http and https addresses')
 }
 
 /** Reads a contract for a command, and prints its warnings on standard error. */
-export async function openContract(path: string, { allowRemoteRefs }: ContractFlags): Promise<Contract> {
-  const contract = await loadContract(path, { allowRemoteRefs })
+export async function openContract(path: string, { allowRemoteRefs, overlays }: ContractFlags): Promise<Contract> {
+  const contract = await loadContract(path, { allowRemoteRefs, overlays })
   const counts = new Map<string, number>()
   const shown = contract.warnings.filter(({ code }) => {
     counts.set(code, (counts.get(code) ?? 0) + 1)

@@ -3,11 +3,13 @@ import { bundle } from './document/bundle.ts'
 import { type Dialect, dialectOf } from './document/dialect.ts'
 import { FileLoader, Unreadable } from './files/file-loader.ts'
 import type { FileTree } from './files/file-tree.ts'
+import type { Source } from './files/source.ts'
 import { Sources } from './files/sources.ts'
 import { ContractError, SetupError } from './findings.ts'
 import { asObject, type JsonObject } from './json.ts'
 import type { Contract, OutboundCall } from './model.ts'
 import { readFrom } from './origins.ts'
+import { openOverlay, overlayPathsOf } from './overlay/files.ts'
 import { readContract } from './read/contract.ts'
 import { readOutboundCalls } from './read/outbound.ts'
 import type { Reading } from './read/reading.ts'
@@ -16,6 +18,8 @@ import { repairDocument } from './repair/document.ts'
 export interface LoadOptions {
   /** Fetches references to http and https addresses, which are otherwise refused. */
   allowRemoteRefs?: boolean
+  /** The paths of OpenAPI Overlay files, which are applied to the contract in order. */
+  overlays?: readonly (string | URL)[]
 }
 
 /** Reads a contract into the model, or throws a `SetupError` that gives each fault's file, line and remedy. */
@@ -45,20 +49,25 @@ export async function loadLocatedContract(
 /** Reads as much as it can. The model is whole only if the report of `sources` holds no error. */
 export async function examineContract(
   path: string,
-  { allowRemoteRefs = false }: LoadOptions,
+  { allowRemoteRefs = false, overlays = [] }: LoadOptions,
   { tree, keepsOrigins = false }: { tree?: FileTree; keepsOrigins?: boolean } = {},
 ): Promise<{ contract: Contract; reading: Reading; sources: Sources }> {
   const file = resolve(path)
   const loader = new FileLoader(allowRemoteRefs, tree)
+  const overlayPaths = overlayPathsOf(overlays)
   try {
+    const overlaySources = overlayPaths.map((each) => openOverlay(each, loader))
     // Reading is synchronous. Each round finds the remote files that it lacks, and the next round has them.
     for (;;) {
       const sources = openEntry(file, loader)
       sources.report.keepsOrigins = keepsOrigins
-      const dialect = dialectOf(sources)
-      const document = await gather(dialect, sources).catch((error: unknown) => error as Error)
-      if (await loader.fetchWanted()) continue
-      if (document instanceof Error) throw document
+      const gathered = await gather(sources, overlaySources).catch((error: unknown) => error as Error)
+      if (await loader.fetchWanted()) {
+        if (overlaySources.length > 0) loader.discardEdits()
+        continue
+      }
+      if (gathered instanceof Error) throw gathered
+      const { document, dialect } = gathered
       repairDocument(document, dialect, sources)
       const reading = { document, dialect, report: sources.report }
       const model = readContract(reading)
@@ -73,11 +82,16 @@ export async function examineContract(
 }
 
 /** The contract's files as one OpenAPI 3 document. */
-async function gather(dialect: Dialect, sources: Sources): Promise<JsonObject> {
-  const root =
-    dialect === 'raml' ? (await import('./raml/api.ts')).convertRaml(sources) : asObject(sources.entry.parse())
+async function gather(sources: Sources, overlays: Source[]): Promise<{ document: JsonObject; dialect: Dialect }> {
+  let dialect = dialectOf(sources)
+  let root = dialect === 'raml' ? (await import('./raml/api.ts')).convertRaml(sources) : asObject(sources.entry.parse())
+  if (overlays.length > 0) {
+    root = (await import('./overlay/apply.ts')).applyOverlays(root, overlays, sources, dialect === 'raml')
+    dialect = dialectOf(sources)
+  }
   const document = bundle(root, dialect, sources)
-  return dialect === 'swagger' ? (await import('./swagger/document.ts')).upgradeSwagger(document, sources) : document
+  if (dialect !== 'swagger') return { document, dialect }
+  return { document: (await import('./swagger/document.ts')).upgradeSwagger(document, sources), dialect }
 }
 
 function openEntry(file: string, loader: FileLoader): Sources {

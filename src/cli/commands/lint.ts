@@ -22,8 +22,8 @@ export const command: Command = withContractOptions(new Command('lint'))
     (codes: string, earlier: string[]) => [...earlier, ...codes.split(',').map((code) => code.trim())],
     [],
   )
-  .action(async (path: string, { json, failOn, ignore, allowRemoteRefs }: Flags) => {
-    const all = await lintContract(path, { allowRemoteRefs })
+  .action(async (path: string, { json, failOn, ignore, ...options }: Flags) => {
+    const all = await lintContract(path, options)
     const findings = all.filter(({ severity, code }) => severity === 'error' || !ignore.includes(code))
     const count = (severity: Finding['severity']): number =>
       findings.filter((each) => each.severity === severity).length

@@ -52,6 +52,13 @@ export class FileLoader {
     return wanted.length > 0
   }
 
+  /** Undoes what overlays have changed, for another round of reading. */
+  discardEdits(): void {
+    for (const [address, source] of this.#sources) {
+      if (source instanceof Source && source.isParsed) this.#sources.set(address, source.unedited())
+    }
+  }
+
   #read(file: string): Uint8Array {
     const stored = this.tree.read?.(file)
     if (stored) {

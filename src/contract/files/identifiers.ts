@@ -51,9 +51,14 @@ export function resourcesOf(source: Source): Resources {
       if (!holdsData(member, key)) visit(value, isName ? '' : member, resource)
     }
   }
-  if (/\$(id|self|anchor|dynamicAnchor|recursiveAnchor)\b/.test(source.text)) visit(root, '', file)
+  if (source.isEdited || /\$(id|self|anchor|dynamicAnchor|recursiveAnchor)\b/.test(source.text)) visit(root, '', file)
   indexes.set(source, resources)
   return resources
+}
+
+/** For a file that an overlay has changed. */
+export function forgetResources(source: Source): void {
+  indexes.delete(source)
 }
 
 /** The resource that a place is in. */

@@ -14,6 +14,8 @@ export class Source {
   readonly #name: string
   /** About the file as a whole. Parsing can add to them. */
   readonly warnings: Finding[] = []
+  /** Whether an overlay may have changed the parsed content, so that the text no longer tells what is in it. */
+  isEdited = false
   #parsed: { value: unknown } | undefined
   #syntax: Syntax | undefined
   #outline: Outline | JsonOutline | undefined
@@ -32,7 +34,14 @@ export class Source {
     return this.#parsed !== undefined
   }
 
-  /** The content. It is never changed, since positions are found by its nodes. Throws a `ContractError` if bad. */
+  /** The same file, yet to be parsed. */
+  unedited(): Source {
+    const source = new Source(this.file, this.text, this.#name)
+    source.warnings.push(...this.warnings.filter(({ code }) => code === 'encoding'))
+    return source
+  }
+
+  /** The content. Only overlays change it, since positions are found by its nodes. Throws a `ContractError` if bad. */
   parse(allowIncludes = false): unknown {
     try {
       this.#parsed ??= this.#parseJson() ?? { value: this.#parseYaml(allowIncludes) }

@@ -8,7 +8,6 @@ type Path = (string | number)[]
 /** The files of one contract. Nodes keep their identity while it is read, which is how a fault finds its line. */
 export class Sources implements Locator {
   readonly entry: Source
-  readonly report = new Report(this)
   readonly loader: FileLoader
   /** For each reference that was followed to a file other than the entry, what it names. */
   readonly elsewhere = new Map<object, unknown>()
@@ -20,11 +19,20 @@ export class Sources implements Locator {
   readonly #originals = new Map<object, object>()
   readonly #places = new Map<object, Place>()
   readonly #hosts = new Map<Source, Place>()
+  readonly #overlays = new Set<Source>()
+  /** Where the members that an overlay has set or shifted are written. */
+  readonly #moved = new Map<object, Map<string, { node: object; path: Path }>>()
+  readonly #twins = new Set<object>()
+  #report = new Report(this)
   #objects = 0
 
   constructor(entry: string, loader: FileLoader) {
     this.loader = loader
     this.entry = this.open(entry)
+  }
+
+  get report(): Report {
+    return this.#report
   }
 
   get opened(): Source[] {
@@ -44,6 +52,25 @@ export class Sources implements Locator {
   /** Throws as `FileLoader.get` does. */
   open(address: string): Source {
     return this.#add(this.loader.get(address))
+  }
+
+  addOverlay(source: Source): Source {
+    this.#overlays.add(source)
+    return this.#add(source)
+  }
+
+  /** Runs `work` and drops what it reports. Gives undefined if it meets a file that cannot be parsed. */
+  quietly<Result>(work: () => Result): Result | undefined {
+    const report = this.#report
+    this.#report = new Report(this)
+    try {
+      return work()
+    } catch (error) {
+      if (error instanceof ContractError) return undefined
+      throw error
+    } finally {
+      this.#report = report
+    }
   }
 
   /** Parses JSON that stands as text at `host`. Its references are relative to `file`. */
@@ -77,6 +104,23 @@ export class Sources implements Locator {
     return made
   }
 
+  /** As `derive`, for a copy that later changes to the original do not reach. */
+  twin<Copy extends object>(copy: Copy, original: object): Copy {
+    this.#twins.add(copy)
+    return this.derive(copy, original)
+  }
+
+  /** Makes faults in one member point at the place that its value came from. */
+  move([node, key]: Place, from: Place): void {
+    this.#moved.set(node, (this.#moved.get(node) ?? new Map()).set(String(key), this.origin(from)))
+  }
+
+  /** Whether this very node was parsed from a file. Its position is then fixed, whatever is done to that file. */
+  isWritten(node: object): boolean {
+    this.#indexParsed()
+    return this.#parents.has(node)
+  }
+
   /** Counts objects against the limit: a few files that each use the next twice stand for billions. */
   spend(objects: number, place: Place): void {
     this.#objects += objects
@@ -85,26 +129,29 @@ export class Sources implements Locator {
     this.report.fail('limit', place, message, 'Look for parts that each include or refer to the next more than once.')
   }
 
-  /** The file that a node was read from. */
+  /** The file that a node's reference is relative to: its own, or the main file for what an overlay wrote. */
   sourceOf(node: object): Source {
-    return this.#opened.size === 1 ? this.entry : this.trace([node]).source
+    if (this.#opened.size === 1) return this.entry
+    const { source } = this.trace(this.#moved.size > 0 ? [node, '$ref'] : [node])
+    return this.#overlays.has(source) ? this.entry : source
   }
 
   origin([start, key]: Place): { node: object; path: Path } {
     const path: Path = key === undefined ? [] : [key]
-    for (let node = start; ; ) {
+    for (let node = start, isEdited = this.#moved.size > 0; ; ) {
+      const moved = isEdited && path.length > 0 ? this.#moved.get(node)?.get(String(path[0])) : undefined
+      if (moved) return { node: moved.node, path: [...moved.path, ...path.slice(1)] }
       const [original, member] = this.#places.get(node) ?? [this.#originals.get(node)]
       if (!original) return { node, path }
       if (member !== undefined) path.unshift(member)
+      isEdited &&= !this.#twins.has(node)
       node = original
     }
   }
 
   /** The file of a place, and the way to it from that file's root. */
   trace(place: Place): { source: Source; path: Path } {
-    for (const source of this.#unindexed) {
-      if (source.isParsed && this.#unindexed.delete(source)) this.#index(source.parse(), source)
-    }
+    this.#indexParsed()
     const { node, path } = this.origin(place)
     let parent = this.#parents.get(node)
     for (; parent && !(parent instanceof Source); parent = this.#parents.get(parent[0]))
@@ -139,6 +186,12 @@ export class Sources implements Locator {
     this.#unindexed.add(source)
     this.mentionsDynamicAnchors ||= /\$(dynamic|recursive)Anchor/.test(source.text)
     return source
+  }
+
+  #indexParsed(): void {
+    for (const source of this.#unindexed) {
+      if (source.isParsed && this.#unindexed.delete(source)) this.#index(source.parse(), source)
+    }
   }
 
   #index(value: unknown, parent: Place | Source): void {
