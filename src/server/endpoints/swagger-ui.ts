@@ -25,6 +25,8 @@ export function prepareSwaggerUi(contracts: Contract[]): (exchange: Exchange) =>
       ...(contracts.length > 1 ? { urls } : { url: '../openapi.json' }),
       validatorUrl: null,
       displayRequestDuration: true,
+      // For `initOAuth`. A provider that does not know PKCE ignores it (RFC 7636, 5).
+      oauth: { usePkceWithAuthorizationCodeGrant: true },
     },
   }
   const page = swaggerUi.generateHTML(undefined, options)
@@ -35,6 +37,8 @@ export function prepareSwaggerUi(contracts: Contract[]): (exchange: Exchange) =>
     const { req, res, headers } = exchange
     const file = exchange.path.slice('/docs'.length)
     headers['content-security-policy'] = POLICY
+    // Authorize gets its code from a popup, which the policy of middleware such as helmet would cut off from the page.
+    headers['cross-origin-opener-policy'] = 'unsafe-none'
     headers['cache-control'] = 'no-cache'
     if (file === '') {
       // The page's own addresses are relative, so they need the slash.
