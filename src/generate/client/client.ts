@@ -9,6 +9,9 @@ import { RUNTIME_EXPORTS, runtimeSource } from './runtime.ts'
 
 const COMMENTS = /^ *\/\/.*|\/\*\*[\s\S]*?\*\//gm
 
+/** A contract with no links or no lists does not use these, which `noUnusedLocals` would report. */
+const OPTIONAL_TYPES = 'type $Optional = [Linked<never, never>, ListCall<never, never, never>]'
+
 export interface ClientPresets {
   /** The default of the client's `ifMatch` option. */
   ifMatch?: 'always' | 'declared' | false
@@ -40,6 +43,7 @@ export function generateClient(contract: Contract, presets: ClientPresets = {}):
     ...types.declarations(),
     `const PLANS: Plan[] = [\n${plans.join('')}]`,
     STATUS_TYPES,
+    OPTIONAL_TYPES,
     runtime,
   ])
 }

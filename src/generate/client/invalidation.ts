@@ -26,6 +26,9 @@ interface Read {
   refersTo: Set<Kind>
 }
 
+/** If a change can show in a read, this gives how many of the path parameters that they share must agree. */
+type Rule = (read: Read) => number | undefined
+
 /** How many levels of a response are searched for records. */
 const DEPTH = 4
 const EVERY = 0
@@ -35,10 +38,9 @@ export function invalidationPlanner(contract: Contract, operations: Operation[])
   const model = resourcesOf(contract)
   const reads = operations.map((operation) => describeRead(contract, model, operation))
   return (write) => {
-    const changed = changedBy(contract, model, write)
+    const rules = [byPath(write), ...changedBy(contract, model, write).map((each) => byResource(model, write, each))]
     return reads.flatMap((read): Target[] => {
-      const depths = [byPath(write, read), ...changed.map((each) => byResource(model, write, each, read))]
-      const found = depths.filter((depth) => depth !== undefined)
+      const found = rules.flatMap((rule) => rule(read) ?? [])
       if (found.length === 0) return []
       return [[read.operation.id, ...sharedParameters(write, read.operation).slice(0, Math.min(...found))]]
     })
@@ -129,34 +131,41 @@ function isOnCollection(path: string, collection: string): boolean {
 }
 
 function isWithin(path: string, above: string): boolean {
-  return path === above || path.startsWith(`${above}/`) || path.startsWith(`${above}:`)
+  return path.startsWith(above) && ['', '/', ':'].includes(path.charAt(above.length))
 }
 
-/** How many of the shared path parameters must agree for the change to show in the read, if it can show there. */
-function byResource(model: ResourceModel, write: Operation, { resource, how }: Change, read: Read): number | undefined {
+function byResource(model: ResourceModel, write: Operation, { resource, how }: Change): Rule {
   const kind = kindOf(resource)
-  const isSameKind = !!read.resource && kindOf(read.resource) === kind
-  if (how !== 'parent' && read.embeds.has(kind)) return EVERY
-  if (how === 'delete' && !isSameKind && read.refersTo.has(kind)) return EVERY
-  const parents = resource.parents.length
   const homes = resource.entity?.resources ?? [resource]
-  const isOverview = homes.some(({ collectionPath }) => isOnCollection(read.path, pathKey(collectionPath)))
-  if ((isSameKind && read.relation === 'list') || isOverview) {
-    // An update may move the item to another parent.
-    const mayMove = how === 'update' && !!model.requestOf(write) && resource.parents.some((each) => each.foreignKey)
-    return mayMove ? EVERY : parents
+  const collections = homes.map(({ collectionPath }) => pathKey(collectionPath))
+  const items = homes.flatMap(({ itemPath }) => (itemPath === undefined ? [] : pathKey(itemPath)))
+  const parents = resource.parents.length
+  // An update may move the item to another parent.
+  const mayMove = how === 'update' && !!model.requestOf(write) && resource.parents.some((each) => each.foreignKey)
+  return (read) => {
+    const isSameKind = !!read.resource && kindOf(read.resource) === kind
+    if (how !== 'parent' && read.embeds.has(kind)) return EVERY
+    if (how === 'delete' && !isSameKind && read.refersTo.has(kind)) return EVERY
+    if ((isSameKind && read.relation === 'list') || collections.some((path) => isOnCollection(read.path, path))) {
+      return mayMove ? EVERY : parents
+    }
+    if (how === 'create') return undefined
+    const isReached =
+      how === 'parent'
+        ? isSameKind && read.relation === 'item'
+        : isSameKind || items.some((path) => isWithin(read.path, path))
+    return isReached ? parents + 1 : undefined
   }
-  if (how === 'create') return undefined
-  const isBelow = homes.some(({ itemPath }) => itemPath !== undefined && isWithin(read.path, pathKey(itemPath)))
-  const isReached = how === 'parent' ? isSameKind && read.relation === 'item' : isSameKind || isBelow
-  return isReached ? parents + 1 : undefined
 }
 
 /** For what is no resource: `PUT /settings/theme` changes `GET /settings`, and `PUT /settings` the theme. */
-function byPath(write: Operation, read: Read): number | undefined {
+function byPath(write: Operation): Rule {
   const path = pathKey(write.path)
-  const isAbove = read.path === path || (read.path !== '' && isWithin(path, read.path))
-  return isAbove || isOnCollection(read.path, path) ? templateNames(write.path).length : undefined
+  const { length } = templateNames(write.path)
+  return (read) => {
+    const isAbove = read.path === path || (read.path !== '' && isWithin(path, read.path))
+    return isAbove || isOnCollection(read.path, path) ? length : undefined
+  }
 }
 
 /** The path parameters in the part with which both paths start. */

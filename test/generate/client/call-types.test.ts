@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
 import { loadContract } from '../../../src/contract/load.ts'
 import { generateClient } from '../../../src/generate/client/client.ts'
-import { compile, compileCases, SAME } from '../compiler.ts'
+import { compile, compileCases, modelOf, SAME } from '../compiler.ts'
 
 const PREAMBLE = `import { type Book, createClient, unwrap } from './client.ts'
 ${SAME}
@@ -60,6 +60,13 @@ test.each([
 ])("the client compiles with a browser's types alone and %s", async (_, options) => {
   const browser = { target: 'es2020', lib: ['es2020', 'dom'], types: [], ...options }
   expect(await compile({ 'client.ts': source }, browser)).toEqual({ 'client.ts': '' })
+})
+
+test('a client with no links and no lists has no unused names', async () => {
+  const contract = await modelOf(`{ openapi: 3.1.0, info: { title: A, version: '1' }, paths: {} }`)
+  expect(await compile({ 'client.ts': generateClient(contract) }, { noUnusedLocals: true })).toEqual({
+    'client.ts': '',
+  })
 })
 
 test.each(ACCEPTED)('it compiles: %s', (sentence) => expect(errors[sentence]).toBe(''))
