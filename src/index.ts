@@ -2,10 +2,12 @@ export { SetupError } from './contract/findings.ts'
 export { decodeText } from './contract/text-decoding.ts'
 export { type Api, createApi } from './server/api.ts'
 export type {
+  AroundHandler,
   BasicCredentials,
   Bytes,
   DecimalLike,
   Download,
+  FormatError,
   Handler,
   HandlerRequest,
   HeaderValue,
@@ -13,6 +15,7 @@ export type {
   Principal,
   Reply,
   RequestContext,
+  RequestDetails,
   ServerEvent,
   Verifier,
 } from './server/handler.ts'

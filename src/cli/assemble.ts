@@ -3,6 +3,7 @@ import { asObject, isObject } from '../contract/json.ts'
 import type { Contract } from '../contract/model.ts'
 import { type ApiPart, assembleApi } from '../server/api.ts'
 import type { HandlerModule } from '../server/options.ts'
+import { unknownOptions } from '../server/unknown-options.ts'
 import type { Version } from './serving.ts'
 
 const EXAMPLE =
@@ -23,15 +24,20 @@ export async function assembleVersion(
     for (const load of loaders) modules.push(await load())
     const given = contracts.map((contract, index): ApiPart => ({ ...modules[index], contract }))
     const mocked = await mockMissing?.(given)
-    const api = await assembleApi(mocked?.map(({ part }) => part) ?? given, {
-      // Where modules disagree on an option of the server, the first wins.
-      ...Object.assign({}, ...modules.toReversed()),
-      ready: async () => !(await Promise.all(modules.map((module) => module.ready?.()))).includes(false),
-      close,
-    })
+    const api = await assembleApi(
+      given.map((part, index) => ({ ...part, ...mocked?.[index]?.part })),
+      {
+        // Where modules disagree on an option of the server, the first wins.
+        ...Object.assign({}, ...modules.toReversed()),
+        ready: async () => !(await Promise.all(modules.map((module) => module.ready?.()))).includes(false),
+        close,
+      },
+    )
     const missing = api.unimplemented
     const unanswered = missing.length > 0 ? [`No handler yet, so they answer 501: ${missing.join(', ')}`] : []
-    return { api, contracts, notes: mocked?.flatMap(({ notes }) => notes) ?? unanswered }
+    const warnings = [...modules.flatMap((module) => unknownOptions(module, 'module')), ...api.warnings]
+    const notes = mocked?.flatMap(({ notes }) => notes) ?? unanswered
+    return { api, contracts, notes: [...notes, ...new Set(warnings.map((warning) => `Warning: ${warning}`))] }
   } catch (error) {
     // The fault that stopped the start matters more than one in tidying up after it.
     await close().catch(() => {})

@@ -14,6 +14,8 @@ export interface Deployment {
   versioned?: boolean
   https?: boolean
   unimplemented?: boolean
+  /** With `formatError`, an error may have any status, and the body that the contract declares for it or any other. */
+  formatsErrors?: boolean
 }
 
 /**

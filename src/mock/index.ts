@@ -2,7 +2,6 @@ import { fileURLToPath } from 'node:url'
 import { SetupError } from '../contract/findings.ts'
 import { type LoadOptions, loadContract } from '../contract/load.ts'
 import type { Api } from '../server/api.ts'
-import { SILENT_LOGGER } from '../server/handler.ts'
 import { createMock as mockContract } from './mock.ts'
 
 /** The flags of `specbound mock`, as options. */
@@ -30,7 +29,7 @@ export async function createMock(options: MockOptions): Promise<Mock> {
   if (!path) throw new SetupError('Give `contract` the path of an OpenAPI or RAML file.')
   // Under jsdom, the global `URL` is not the class that Node knows.
   const contract = await loadContract(typeof path === 'string' ? path : fileURLToPath(path.href), options)
-  const logger = process.env.LOG_LEVEL ? undefined : SILENT_LOGGER
+  const logger = process.env.LOG_LEVEL ? undefined : false
   const mock = await mockContract(contract, { stateful, data, seed, dynamic, logger })
   const { fetch, middleware, listen, close, reset } = mock
   return { fetch, middleware, listen, close, reset }

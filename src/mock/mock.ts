@@ -2,7 +2,6 @@ import { SetupError } from '../contract/findings.ts'
 import type { Contract } from '../contract/model.ts'
 import { type Api, assembleApi } from '../server/api.ts'
 import type { Exchange } from '../server/exchange.ts'
-import type { Logger } from '../server/handler.ts'
 import { allowPreflight, isPreflight } from '../server/http/cors.ts'
 import { send } from '../server/http/send.ts'
 import type { Served } from '../server/http/server.ts'
@@ -12,13 +11,14 @@ import type { ExampleSettings } from './examples.ts'
 import { acceptingAnyone, mockHandlers } from './handlers.ts'
 import { problemHeaders } from './headers.ts'
 import { LONGEST_DELAY } from './preferences.ts'
+import { declaredErrors } from './refusal.ts'
 import { State } from './state/state.ts'
 
 export interface MockOptions extends ExampleSettings {
   stateful?: boolean
   /** The file that seeds and keeps the state. It implies `stateful`. */
   data?: string
-  logger?: Logger
+  logger?: false
 }
 
 export interface Mock extends Api, Served {
@@ -54,6 +54,7 @@ export async function createMock(contract: Contract, options: MockOptions = {}, 
     // A mock must not spend the rate limits of a real server that shares its environment.
     redisUrl: '',
     logger: options.logger,
+    formatError: declaredErrors(contract),
     limits: { requestTime: LONGEST_DELAY / 1000 + 30 },
     idempotency: { store: { run: (request, work) => answers.run(request, work) } },
     intercept(exchange) {

@@ -1,4 +1,5 @@
 import { fileURLToPath } from 'node:url'
+import { describeErrorFormat, errorFormatOf } from '../contract/errors.ts'
 import { describeFinding, SetupError } from '../contract/findings.ts'
 import { loadContract } from '../contract/load.ts'
 import type { Contract } from '../contract/model.ts'
@@ -10,12 +11,13 @@ import { type Intercept, type Middleware, prepareDispatch } from './routing/disp
 import { Routes } from './routing/routes.ts'
 import { Runtime } from './runtime.ts'
 import { readSettings } from './settings.ts'
-import { bindSite } from './site.ts'
+import { bindSite, type Site } from './site.ts'
+import { unknownOptions } from './unknown-options.ts'
 
 export interface Api {
   /** For `app.use` in an existing Express app, at any prefix. Paths that are not the API's go on to the app. */
   readonly middleware: Middleware
-  /** The ids of the operations that have no handler, and so answer 501. */
+  /** The ids of the operations that have no handler, and so answer 501 or are passed on. */
   readonly unimplemented: readonly string[]
   /** Takes a request through the whole pipeline, with no port. A path begins at the server's root. */
   readonly fetch: Fetch
@@ -29,16 +31,17 @@ export interface Api {
 export async function createApi(options: ApiOptions): Promise<Api> {
   const versions = 'versions' in options ? options.versions : [options]
   const parts: ApiPart[] = []
-  for (const { contract: path, handlers, security } of versions) {
+  for (const { contract: path, handlers, security, aroundHandler, formatError } of versions) {
     if (!path) throw new SetupError('Give `contract` the path of an OpenAPI or RAML file.')
     const contract = await loadContract(path instanceof URL ? fileURLToPath(path) : path, options)
-    parts.push({ contract, handlers, security })
+    parts.push({ contract, handlers, security, aroundHandler, formatError })
   }
   const api = await assembleApi(parts, options)
   const { logger } = api.runtime.settings
   if (logger) {
     for (const warning of parts.flatMap(({ contract }) => contract.warnings)) logger.warn(describeFinding(warning))
-    const operations = api.unimplemented
+    for (const warning of [...unknownOptions(options, 'api'), ...api.warnings]) logger.warn(warning)
+    const operations = options.passUnhandled ? [] : api.unimplemented
     if (operations.length > 0) logger.warn({ operations }, 'These operations have no handler, and answer 501')
   }
   const { middleware, unimplemented, fetch, listen, close } = api
@@ -53,7 +56,7 @@ export interface ApiPart extends Implementation {
 export async function assembleApi(
   parts: ApiPart[],
   options: ServerOptions & { intercept?: Intercept },
-): Promise<Api & Served> {
+): Promise<Api & Served & { warnings: string[] }> {
   const [first] = parts
   if (!first) throw new SetupError('Give at least one contract.')
   const runtime = new Runtime(readSettings(options))
@@ -62,7 +65,7 @@ export async function assembleApi(
   if (parts.some(({ contract }) => contract.operations.some(({ rateLimit }) => rateLimit)))
     await runtime.counters.open()
 
-  const served = { middleware, runtime }
+  const served = { middleware, runtime, formatError: all[0]?.formatError }
   const fetcher = createFetcher(served)
   const listeners: Listener[] = []
   let closed: Promise<void> | undefined
@@ -75,6 +78,7 @@ export async function assembleApi(
 
   return {
     ...served,
+    warnings: all.flatMap(({ site }) => unmappedErrors(site)),
     fetch: fetcher.fetch,
     unimplemented: all.flatMap(({ site }) =>
       site.contract.operations.map(({ id }) => id).filter((id) => !site.handlers.has(id)),
@@ -89,4 +93,9 @@ export async function assembleApi(
       return closed
     },
   }
+}
+
+function unmappedErrors({ contract, formatError }: Site): string[] {
+  const format = formatError ? undefined : errorFormatOf(contract)
+  return format ? [`${describeErrorFormat(contract, format)} Add \`formatError\` beside the handlers to map them.`] : []
 }

@@ -1,12 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Span } from '@opentelemetry/api'
 import type { Operation } from '../contract/model.ts'
 import { type Pairs, readPairs } from '../media/pairs.ts'
-import type { Principal } from './handler.ts'
+import type { Logger, Principal } from './handler.ts'
 import { socketOf, whenClosed } from './http/connection.ts'
 import { linkPrefix } from './http/proxy.ts'
 import { requestId } from './http/request-id.ts'
+import type { Problem } from './problem.ts'
 import type { Runtime } from './runtime.ts'
 import type { Tally } from './stores/metrics.ts'
+import { serverSpan, withTraceIds } from './tracing.ts'
 
 /** By name in lower case. */
 export type ResponseHeaders = Record<string, string | string[]>
@@ -22,6 +25,16 @@ export interface Input {
   patch: unknown
 }
 
+export interface FormattedError {
+  status: number
+  /** All of them, those of the exchange included. */
+  headers: ResponseHeaders
+  body: string | Uint8Array
+}
+
+/** Never rejects. It gives undefined where the problem document is to be sent. */
+export type ErrorFormatter = (exchange: Exchange, problem: Problem) => Promise<FormattedError | undefined>
+
 const NO_VALUES: readonly string[] = []
 
 /** One request on its way through the pipeline, and what the stages have found out about it. */
@@ -36,12 +49,17 @@ export class Exchange {
   readonly search: string
   /** What stands before the contract's base path in a link. */
   readonly prefix: string
-  readonly started = performance.now()
+  readonly started: number
   method: string
   /** The headers that any answer to this request carries, a problem too. */
   readonly headers: ResponseHeaders
   vary = ''
   tally: Tally
+  /** The rest of the existing app that the API is mounted in, if it is. */
+  next: ((error?: unknown) => void) | undefined
+  formatError: ErrorFormatter | undefined
+  /** Only while OpenTelemetry is tracing. */
+  span: Span | undefined = serverSpan()
 
   operation: Operation | undefined
   pathValues = NO_VALUES
@@ -71,7 +89,8 @@ export class Exchange {
   #inPipeline = false
   #afterPipeline: (() => void)[] | undefined
 
-  constructor(req: IncomingMessage, res: ServerResponse, runtime: Runtime, id?: string) {
+  constructor(req: IncomingMessage, res: ServerResponse, runtime: Runtime, id?: string, started = performance.now()) {
+    this.started = started
     this.req = req
     this.res = res
     this.runtime = runtime
@@ -124,6 +143,11 @@ export class Exchange {
     return this.#abort.signal
   }
 
+  get logger(): Logger | undefined {
+    const { logger } = this.runtime.settings
+    return logger && this.span ? withTraceIds(logger, this.span) : logger
+  }
+
   enterPipeline(): void {
     this.#inPipeline = true
   }
@@ -159,13 +183,11 @@ export class Exchange {
     this.tally.record(status, elapsed / 1000)
     const { id, method, path } = this
     const ms = Math.round(elapsed * 10) / 10
-    this.runtime.settings.logger?.info(
-      { requestId: id, method, path, operation: this.operation?.id, status, ms },
-      'request',
-    )
+    this.logger?.info({ requestId: id, method, path, operation: this.operation?.id, status, ms }, 'request')
   }
 
   logError(err: unknown, message: string): void {
-    this.runtime.settings.logger?.error({ requestId: this.id, operation: this.operation?.id, err }, message)
+    if (err instanceof Error) this.span?.recordException(err)
+    this.logger?.error({ requestId: this.id, operation: this.operation?.id, err }, message)
   }
 }

@@ -1,3 +1,6 @@
+import type { Request } from 'express'
+import type { Problem } from './problem.ts'
+
 /** Who is calling, as a verifier found them. Give it more members as you need them. */
 export interface Principal {
   id: string
@@ -12,6 +15,7 @@ export interface BasicCredentials {
 /** Answers who a credential belongs to, or null when it is not valid. The server compares the scopes. */
 export type Verifier<Credential = string, Caller extends Principal = Principal> = (
   credential: Credential,
+  request: RequestDetails,
 ) => Caller | null | undefined | Promise<Caller | null | undefined>
 
 /** The part of pino's interface that the server uses. */
@@ -23,18 +27,26 @@ export interface Logger {
   child(fields: object): Logger
 }
 
-const ignore = (): void => {}
-export const SILENT_LOGGER: Logger = {
-  debug: ignore,
-  info: ignore,
-  warn: ignore,
-  error: ignore,
-  child: () => SILENT_LOGGER,
+/** What handlers, verifiers and `formatError` are all told about a request. */
+export interface RequestDetails<Id extends string | undefined = string> {
+  readonly requestId: string
+  /** In upper case. */
+  readonly method: string
+  /** The path and the query, as the client sent them. */
+  readonly url: string
+  /** The client's address. Behind a proxy, it needs `trustProxy`. */
+  readonly ip: string
+  readonly operationId: Id
+  /** Express's `req`, with whatever middleware has put on it. */
+  readonly raw: Request
+  /** Aborts when the caller goes away or the request runs out of time. */
+  readonly signal: AbortSignal
+  /** Logs with the request's id. */
+  readonly log: Logger
 }
 
 /** What a handler is given besides the values that the contract types. */
-export interface RequestContext {
-  readonly requestId: string
+export interface RequestContext extends RequestDetails {
   /** The media type that the answer will be sent as, if the operation has any. */
   readonly responseType: string | undefined
   /** The best match for `Accept-Language`: among its parameter's `enum`, or else the caller's first choice. */
@@ -44,10 +56,6 @@ export interface RequestContext {
    * A write that changes the row only while it still has this version is safe across processes.
    */
   readonly version: string | undefined
-  /** Aborts when the caller goes away or the request runs out of time. */
-  readonly signal: AbortSignal
-  /** Logs with the request's id. */
-  readonly log: Logger
 }
 
 /** A request without generated types. */
@@ -74,6 +82,18 @@ export interface Reply {
 }
 
 export type Handler = (request: HandlerRequest) => Reply | Promise<Reply>
+
+/** Runs around every handler. `next` calls the handler, and gives its reply. */
+export type AroundHandler = (request: HandlerRequest, next: () => Promise<Reply>) => Reply | Promise<Reply>
+
+/** What is left out stays as the problem has it. */
+export type ErrorReply = Partial<Reply>
+
+/** Gives an error another shape, or undefined to keep the problem document. */
+export type FormatError = (
+  problem: Problem,
+  request: RequestDetails<string | undefined>,
+) => ErrorReply | undefined | Promise<ErrorReply | undefined>
 
 /** Prisma's `Decimal`, or any number of the decimal.js family. */
 export interface DecimalLike {

@@ -1,15 +1,31 @@
-import type { Logger, Principal } from './handler.ts'
+import type { RequestHandler } from 'express'
+import type { AroundHandler, FormatError, Logger, Principal, RequestDetails } from './handler.ts'
 import type { Problem } from './problem.ts'
 import type { IdempotencyStore } from './stores/idempotency-store.ts'
 
+/** The second stands for error handlers. Their own type would keep TypeScript from inferring the parameters of the first. */
+export type ExpressMiddleware = RequestHandler | CallableFunction
+
+/** Where several versions are served, each may have its own. */
+interface Hooks {
+  /** Runs around every handler, for tenancy, auditing or a transaction. */
+  aroundHandler?: AroundHandler
+  /** Gives every error the contract's own shape, the server's refusals included. */
+  formatError?: FormatError
+}
+
 /** The code behind one contract. Its members are loose here; the generated types check them. */
-export interface Implementation {
+export interface Implementation extends Hooks {
   /** By `operationId`. */
   handlers?: Record<string, ((request: never) => unknown) | undefined>
   /** By the name of the security scheme. */
   security?: Record<
     string,
-    ((credential: never) => Principal | null | undefined | Promise<Principal | null | undefined>) | undefined
+    | ((
+        credential: never,
+        request: RequestDetails,
+      ) => Principal | null | undefined | Promise<Principal | null | undefined>)
+    | undefined
   >
 }
 
@@ -30,7 +46,11 @@ export interface Limits {
   stallTime?: number
 }
 
-export interface ServerOptions {
+export interface ServerOptions extends Hooks {
+  /** Express middleware, which runs in this order before a request is routed. */
+  middleware?: ExpressMiddleware[]
+  /** In an existing app: validate an operation that has no handler, and then pass it to the app's own route. */
+  passUnhandled?: boolean
   /** Check responses against the contract. On unless `NODE_ENV` is `production`. Also `CHECK_RESPONSES`. */
   checkResponses?: boolean
   limits?: Partial<Limits>
@@ -50,8 +70,8 @@ export interface ServerOptions {
   }
   /** Set one to false to leave out `/docs` and `/openapi.json`, `/healthz` and `/readyz`, or `/metrics`. */
   endpoints?: { docs?: boolean; health?: boolean; metrics?: boolean }
-  /** By default, JSON lines on standard output at `LOG_LEVEL`. */
-  logger?: Logger
+  /** By default, JSON lines on standard output at `LOG_LEVEL`. With false there are no logs. */
+  logger?: Logger | false
   /** Turns what a handler or verifier throws, such as a database's errors, into a problem. The rest are 500s. */
   translateError?: (error: unknown) => Problem | undefined
   /** Backs `/readyz`: it rejects, or answers false, while the API cannot serve. */

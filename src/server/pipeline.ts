@@ -17,6 +17,7 @@ import { withIdempotency } from './stages/idempotency.ts'
 import { prepareNegotiation } from './stages/negotiate.ts'
 import { type BodyParser, prepareBody } from './stages/parse-body.ts'
 import { prepareParameters } from './stages/parse-parameters.ts'
+import { preparePassing } from './stages/pass-on.ts'
 import { missingIfMatch, withLock, withPreconditions } from './stages/preconditions.ts'
 import { prepareRateLimit } from './stages/rate-limit.ts'
 import { prepareResponse } from './stages/respond.ts'
@@ -54,6 +55,8 @@ export function preparePipeline(site: Site, operation: Operation): Pipeline {
   const negotiate = prepareNegotiation(site, operation)
   const parseParameters = prepareParameters(site, operation)
   const parseBody = prepareBody(site, operation)
+  const passes = runtime.settings.passUnhandled && !site.handlers.has(operation.id)
+  const passing = passes ? preparePassing(site, operation, parseBody) : undefined
   const validate = prepareValidation(site, operation)
   const needsIfMatch = requiresIfMatch(operation)
   const handle = prepareHandling(site, operation)
@@ -70,15 +73,18 @@ export function preparePipeline(site: Site, operation: Operation): Pipeline {
         if (presented) await identification?.identify(exchange, presented)
       }
       authenticate?.(exchange)
-      negotiate(exchange)
+      // The app's own route chooses its media type. It knows nothing of the pages' forms.
+      const passed = passing && exchange.next && !readBody ? passing : undefined
+      if (!passed) negotiate(exchange)
       const violations: Violation[] = []
       let media = readBody && (await readBody(exchange, violations))
       parseParameters(exchange, exchange.input, violations)
-      if (parseBody && !readBody) media = await parseBody(exchange, violations)
+      if (parseBody && !readBody) media = await (passed?.parseBody ?? parseBody)(exchange, violations)
       validate(exchange.input, media, violations)
       if (needsIfMatch && exchange.req.headers['if-match'] === undefined) throw missingIfMatch()
       // A client that has been told that time ran out must be able to rely on the handler not starting afterwards.
       if (exchange.answered) return undefined
+      if (passed) return passed.passOn(exchange).then(() => undefined)
       exchange.reachedHandler = true
       const answer = await handle(exchange)
       if (answer.status === 401) challenge(site, exchange)

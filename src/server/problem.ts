@@ -71,6 +71,11 @@ function titleOf(status: number): string {
   return RENAMED[status] ?? STATUS_CODES[status] ?? (status < 500 ? 'Bad Request' : 'Internal Server Error')
 }
 
+export function timedOut(seconds: number): Problem {
+  const detail = `There was no answer within ${seconds} seconds. The request may still take effect.`
+  return new Problem(503, detail, { type: problemType('timeout'), title: 'Timeout' })
+}
+
 const MOST_VIOLATIONS = 1000
 
 export function invalidRequest(violations: Violation[]): Problem {

@@ -50,7 +50,11 @@ export class Runtime {
     if (this.#active === 0) return
     let timer: NodeJS.Timeout | undefined
     await new Promise<void>((resolve) => {
-      this.#onIdle = resolve
+      const earlier = this.#onIdle
+      this.#onIdle = () => {
+        earlier?.()
+        resolve()
+      }
       timer = setTimeout(resolve, this.settings.limits.requestTime * 1000)
     })
     clearTimeout(timer)

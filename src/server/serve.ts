@@ -1,7 +1,7 @@
 import type { Exchange } from './exchange.ts'
 import { toProblem } from './http/send.ts'
 import type { Pipeline } from './pipeline.ts'
-import { Problem, problemType } from './problem.ts'
+import { Problem, timedOut } from './problem.ts'
 
 /** Runs a routed request through its pipeline, within the time limit. It never rejects. */
 export async function serve(exchange: Exchange, pipeline: Pipeline): Promise<void> {
@@ -32,8 +32,7 @@ function expire(exchange: Exchange, pipeline: Pipeline): void {
     fail(exchange, pipeline, new Problem(408, `The body did not arrive within ${seconds} seconds.`))
   } else {
     exchange.logError(undefined, `No answer within ${seconds} seconds`)
-    const detail = `There was no answer within ${seconds} seconds. The request may still take effect.`
-    fail(exchange, pipeline, new Problem(503, detail, { type: problemType('timeout'), title: 'Timeout' }))
+    fail(exchange, pipeline, timedOut(seconds))
   }
   exchange.abort()
 }

@@ -2,11 +2,17 @@ import { createRequire } from 'node:module'
 import proxyAddr from 'proxy-addr'
 import { SetupError } from '../contract/findings.ts'
 import type { Logger } from './handler.ts'
-import type { Limits, ServerOptions } from './options.ts'
+import type { ExpressMiddleware, Limits, ServerOptions } from './options.ts'
 import { type IdempotencyStore, memoryIdempotencyStore } from './stores/idempotency-store.ts'
 
 /** The options with the environment and the defaults filled in, and checked. */
-export interface Settings extends Pick<ServerOptions, 'translateError' | 'ready' | 'close' | 'redisUrl'> {
+export interface Settings
+  extends Pick<
+    ServerOptions,
+    'translateError' | 'aroundHandler' | 'formatError' | 'passUnhandled' | 'ready' | 'close' | 'redisUrl'
+  > {
+  /** None where the list is empty. */
+  middleware: ExpressMiddleware[] | undefined
   checkResponses: boolean
   limits: Required<Limits>
   corsOrigins: string[]
@@ -37,6 +43,10 @@ const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'
 export function readSettings(options: ServerOptions, env: NodeJS.ProcessEnv = process.env): Settings {
   return {
     translateError: options.translateError,
+    aroundHandler: options.aroundHandler,
+    formatError: options.formatError,
+    passUnhandled: options.passUnhandled,
+    middleware: readMiddleware(options.middleware ?? []),
     ready: options.ready,
     close: options.close,
     redisUrl: options.redisUrl ?? (env.REDIS_URL || undefined),
@@ -50,8 +60,16 @@ export function readSettings(options: ServerOptions, env: NodeJS.ProcessEnv = pr
       ttl: positive('idempotency.ttl', options.idempotency?.ttl ?? DAY),
     },
     endpoints: { docs: true, health: true, metrics: true, ...options.endpoints },
-    logger: options.logger ?? createLogger(env.LOG_LEVEL?.toLowerCase() || 'info'),
+    logger: readLogger(options.logger ?? true, env),
   }
+}
+
+function readMiddleware(given: ExpressMiddleware[]): Settings['middleware'] {
+  const list = [given].flat(2)
+  const wrong = list.findIndex((each) => typeof each !== 'function')
+  if (wrong >= 0)
+    throw new SetupError(`middleware[${wrong}] is not a function. Write it like \`middleware: [helmet()]\`.`)
+  return list.length > 0 ? list : undefined
 }
 
 function readFlag(env: NodeJS.ProcessEnv, name: string): boolean | undefined {
@@ -103,6 +121,12 @@ function readPublicUrl(url: string | undefined): string | undefined {
   if (!url) return undefined
   if (/^https?:\/\/[^?#]+$/i.test(url) && URL.canParse(url)) return new URL(url).href.replace(/\/+$/, '')
   throw new SetupError(`The public URL is "${url}". Write it like https://api.example.com.`)
+}
+
+function readLogger(given: Logger | boolean, env: NodeJS.ProcessEnv): Logger | undefined {
+  if (typeof given === 'boolean') return given ? createLogger(env.LOG_LEVEL?.toLowerCase() || 'info') : undefined
+  if (typeof given.info === 'function' && typeof given.error === 'function') return given
+  throw new SetupError("The logger must have pino's methods, such as `info` and `error`. For no logs, give false.")
 }
 
 function createLogger(level: string): Logger | undefined {

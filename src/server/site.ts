@@ -1,7 +1,7 @@
 import { SetupError, suggest } from '../contract/findings.ts'
 import type { Contract, Operation } from '../contract/model.ts'
 import { Outgoing } from '../media/outgoing.ts'
-import type { Handler, HeaderValue, Verifier } from './handler.ts'
+import type { AroundHandler, FormatError, Handler, HeaderValue, Verifier } from './handler.ts'
 import type { Implementation } from './options.ts'
 import type { Runtime } from './runtime.ts'
 
@@ -13,6 +13,7 @@ export interface Site {
   handlers: Map<string, Handler>
   verifiers: ReadonlyMap<string, Verifier<unknown>>
   outgoing: Outgoing
+  formatError: FormatError | undefined
   problemHeaders: Mocking['problemHeaders']
 }
 
@@ -45,10 +46,32 @@ export function bindSite(contract: Contract, implementation: Implementation & Mo
         `Add \`security: { ${JSON.stringify(scheme)}: async (credential) => principalOrNull }\` beside the handlers.`,
     )
   }
+  const { aroundHandler = runtime.settings.aroundHandler, formatError = runtime.settings.formatError } = implementation
+  for (const [name, hook] of Object.entries({ aroundHandler, formatError })) {
+    if (hook !== undefined && typeof hook !== 'function') faults.push(`The option ${name} is not a function.`)
+  }
   if (faults.length > 0) throw new SetupError(faults.join('\n'))
+  if (aroundHandler) for (const [id, handler] of handlers) handlers.set(id, wrapped(handler, aroundHandler))
   // With checks on, a member that a closed schema forbids is reported. With them off it must still not leave.
   const outgoing = new Outgoing(!runtime.settings.checkResponses)
-  return { contract, runtime, operations, handlers, verifiers, outgoing, problemHeaders: implementation.problemHeaders }
+  return {
+    contract,
+    runtime,
+    operations,
+    handlers,
+    verifiers,
+    outgoing,
+    formatError,
+    problemHeaders: implementation.problemHeaders,
+  }
+}
+
+function wrapped(handler: Handler, around: AroundHandler): Handler {
+  return async (request) => {
+    const reply = await around(request, async () => handler(request))
+    if (!reply) throw new TypeError('There is no reply. Both the handler and aroundHandler must return one.')
+    return reply
+  }
 }
 
 function functionsOf<Fn>(

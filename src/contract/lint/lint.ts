@@ -1,6 +1,7 @@
 import { checkFakers } from '../faker/warnings.ts'
 import { ContractError, type Finding } from '../findings.ts'
 import { examineContract, type LoadOptions } from '../load.ts'
+import { adviseOnAdoption } from './adoption.ts'
 import { adviseOnDesign } from './design.ts'
 import { checkExamples } from './examples.ts'
 import { checkSchemas } from './schemas.ts'
@@ -14,6 +15,7 @@ export async function lintContract(path: string, options: LoadOptions = {}): Pro
     checkSchemas(contract, reading)
     checkFakers(reading)
     adviseOnDesign(contract, reading)
+    adviseOnAdoption(contract, reading)
     const { dialect } = reading
     const invalid =
       dialect === 'raml'

@@ -4,7 +4,7 @@ import { dereference } from '../document/dereference.ts'
 import { unusedName } from '../document/operation-id.ts'
 import { factsOf } from '../formats.ts'
 import { asList, asObject, asText, type JsonObject, mapValues } from '../json.ts'
-import { essenceOf, kindOf, PROBLEM_TYPE } from '../media-type.ts'
+import { essenceOf, JSON_TYPE, kindOf, PROBLEM_TYPE } from '../media-type.ts'
 import type { Contract, Media, Operation } from '../model.ts'
 import { responseFor } from '../operations.ts'
 import { schemaRef } from '../schema/tree.ts'
@@ -104,6 +104,7 @@ class Amender {
         status === 304 ? undefined : responses[responseFor(operation, status === 206 ? 200 : status)?.status ?? '']
       responses[status] ??= { ...dereference(this.#document, covering), description }
     }
+    if (served.formatsErrors) responses.default ??= { description: 'An error with another status.' }
     return mapValues(responses, (given, status) => {
       if (status.startsWith('x-')) return given
       const response = dereference(this.#document, given)
@@ -111,6 +112,8 @@ class Amender {
       const content = this.#content(asObject(response.content), model?.content ?? [])
       if (/^([45]|default)/.test(status)) {
         const hasProblem = Object.keys(content).some((type) => essenceOf(type) === PROBLEM_TYPE)
+        if (served.formatsErrors && !Object.keys(content).some((type) => kindOf(essenceOf(type)) === 'json'))
+          content[JSON_TYPE] = { schema: {} }
         if (!hasProblem) content[PROBLEM_TYPE] = { schema: this.#schema('ProblemDetails') }
         if (this.#contract.formats.includes('html')) content['text/html'] ??= { schema: { type: 'string' } }
       }

@@ -2,6 +2,7 @@ import type { Contract, Operation } from '../../contract/model.ts'
 import { successResponses } from '../../contract/operations.ts'
 import { camelCase, identifier, key, lineComment, quoted } from '../code.ts'
 import { GROUPS } from '../operation-parts.ts'
+import { errorFile } from './error-file.ts'
 
 /** Windows gives these names to devices, whatever extension follows. */
 const DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/
@@ -9,9 +10,11 @@ const DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/
 /** A file for each resource with no handler written yet, and the module that joins them, by path. */
 export function handlerFiles(contract: Contract, secured: boolean): Record<string, string> {
   const resources = [...byResource(contract.operations)]
+  const errors = errorFile(contract)
   const module = [
     "import type { HandlerModule } from 'specbound'",
     "import { database } from './database.ts'",
+    ...(errors ? ["import { formatError } from './errors.ts'"] : []),
     ...resources.map(([file]) => `import { ${exportName(file)} } from './handlers/${file}.ts'`),
     ...(secured ? ["import { security } from './security.ts'"] : []),
     '',
@@ -21,11 +24,12 @@ export function handlerFiles(contract: Contract, secured: boolean): Record<strin
     ...resources.map(([file]) => `    ...${exportName(file)},`),
     '  },',
     ...(secured ? ['  security,'] : []),
+    ...(errors ? ['  formatError,'] : []),
     '} satisfies HandlerModule',
     '',
   ]
   const files = resources.map(([file, operations]) => [`src/handlers/${file}.ts`, handlerFile(file, operations)])
-  return { ...Object.fromEntries(files), 'src/index.ts': module.join('\n') }
+  return { ...Object.fromEntries(files), ...(errors && { 'src/errors.ts': errors }), 'src/index.ts': module.join('\n') }
 }
 
 /** By the first segment of the path that says what a thing is, made into a file name. */

@@ -40,10 +40,13 @@ export class Deadlines {
   /** Calls `expire` when the time since `started` is up, unless the deadline is cancelled first. */
   add(started: number, expire: () => void): Deadline {
     const deadline = new Deadline(started + this.#milliseconds, expire)
-    deadline.older = this.#ring.older
-    deadline.newer = this.#ring
+    let newer = this.#ring
+    // A request that has spent time in middleware is older than some that are here already.
+    while (newer.older !== this.#ring && newer.older.due > deadline.due) newer = newer.older
+    deadline.older = newer.older
+    deadline.newer = newer
     deadline.older.newer = deadline
-    this.#ring.older = deadline
+    newer.older = deadline
     this.#timer ??= setTimeout(this.#sweep, this.#milliseconds).unref()
     return deadline
   }

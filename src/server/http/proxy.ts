@@ -15,9 +15,14 @@ export function linkPrefix(req: IncomingMessage & { baseUrl?: string }, { public
   return /^(\/[\w.~%-]+)+\/?$/.test(forwarded) ? forwarded.replace(/\/$/, '') + mount : mount
 }
 
+/** `direct` is the address to believe where no proxy is trusted. */
+export function clientAddress(req: IncomingMessage, { trusts }: Settings, direct = req.socket.remoteAddress): string {
+  return ((trusts ? proxyAddr(req, trusts) : direct) ?? '').replace(/^::ffff:(?=\d+\.)/, '')
+}
+
 /** The caller's address. One IPv6 subscriber has a whole /64, so that is what counts as one caller. */
-export function callerAddress(req: IncomingMessage, { trusts }: Settings): string {
-  const address = ((trusts ? proxyAddr(req, trusts) : req.socket.remoteAddress) ?? '').replace(/^::ffff:(?=\d+\.)/, '')
+export function callerAddress(req: IncomingMessage, settings: Settings): string {
+  const address = clientAddress(req, settings)
   if (!address.includes(':') || address.includes('.')) return address
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean))
   const groups = [...head, ...Array(Math.max(0, 8 - head.length - tail.length)).fill('0'), ...tail]

@@ -3,7 +3,7 @@ import { Readable, type Transform, Writable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { PROBLEM_TYPE } from '../../contract/media-type.ts'
 import { writeJson } from '../../media/json.ts'
-import type { Exchange } from '../exchange.ts'
+import type { ErrorFormatter, Exchange } from '../exchange.ts'
 import { isProblem, Problem } from '../problem.ts'
 import { dropIfStalled, whenClosed } from './connection.ts'
 import { exposeHeaders } from './cors.ts'
@@ -82,6 +82,8 @@ function writeHead(exchange: Exchange, status: number): void {
   // Middleware that ran before this one may have its own reasons to vary.
   const earlier = res.getHeader('vary')
   if (earlier) for (const name of String(earlier).split(',')) exchange.varyOn(name.trim())
+  const cookies = headers['set-cookie'] && res.getHeader('set-cookie')
+  if (cookies) headers['set-cookie'] = [cookies, headers['set-cookie']].flat().map(String)
   exposeHeaders(exchange, status)
   if (exchange.vary) headers.vary = exchange.vary
   headers['cache-control'] ??= 'no-store'
@@ -99,11 +101,15 @@ export function hasBody({ headers }: IncomingMessage): boolean {
 }
 
 /** Any error as the problem that the caller gets. What is not meant for callers goes to the log alone. */
-export function toProblem(exchange: Exchange, error: unknown): Problem {
+export function toProblem(
+  exchange: Exchange,
+  error: unknown,
+  fallback?: (error: unknown) => Problem | undefined,
+): Problem {
   if (isProblem(error)) return error
   let translated: Problem | undefined
   try {
-    translated = exchange.runtime.settings.translateError?.(error)
+    translated = exchange.runtime.settings.translateError?.(error) ?? fallback?.(error)
   } catch (failure) {
     exchange.logError(failure, 'translateError failed')
   }
@@ -120,6 +126,25 @@ export function problemDocument(exchange: Exchange, problem: Problem): Record<st
 
 export function sendProblem(exchange: Exchange, problem: Problem): void {
   if (exchange.answered) return
+  if (exchange.formatError) void sendFormatted(exchange, problem, exchange.formatError)
+  else sendDocument(exchange, problem)
+}
+
+async function sendFormatted(exchange: Exchange, problem: Problem, format: ErrorFormatter): Promise<void> {
+  const { headers } = exchange
+  const before = { ...headers }
+  // After a timeout the pipeline is still at work. It must neither respond meanwhile, nor leave its headers behind.
+  exchange.answered = true
+  const formatted = await format(exchange, problem)
+  exchange.answered = false
+  for (const name of Object.keys(headers)) delete headers[name]
+  Object.assign(headers, formatted?.headers ?? before)
+  if (!formatted) return sendDocument(exchange, problem)
+  for (const name of String(headers.vary ?? '').match(/[^\s,]+/g) ?? []) exchange.varyOn(name)
+  send(exchange, formatted.status, formatted.body)
+}
+
+function sendDocument(exchange: Exchange, problem: Problem): void {
   let body: string
   try {
     body = writeJson(problemDocument(exchange, problem))

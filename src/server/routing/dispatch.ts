@@ -3,9 +3,11 @@ import { prepareEndpoints } from '../endpoints/endpoints.ts'
 import { Exchange } from '../exchange.ts'
 import { sendProblemOrPage } from '../html/layer.ts'
 import { allowOrigin, allowPreflight, isPreflight } from '../http/cors.ts'
+import { type Begin, withMiddleware } from '../http/middleware.ts'
 import { send, toProblem } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import type { Runtime } from '../runtime.ts'
+import { inServerSpan, isTracing } from '../tracing.ts'
 import type { Routes } from './routes.ts'
 import { Versions } from './versions.ts'
 
@@ -46,8 +48,8 @@ export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Int
     return true
   }
 
-  return (req, res, next) => {
-    const exchange = new Exchange(req, res, runtime)
+  function dispatch(exchange: Exchange, next: Exchange['next']): void {
+    exchange.next = next
     try {
       allowOrigin(exchange)
       if (intercept?.(exchange) || route(exchange, !!next) || serveEndpoint(exchange)) return
@@ -61,4 +63,18 @@ export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Int
     }
     next()
   }
+
+  const formatError = all[0]?.formatError
+  const begin: Begin = (req, res, id, started) => {
+    const exchange = new Exchange(req, res, runtime, id, started)
+    exchange.formatError = formatError
+    return exchange
+  }
+  const { middleware } = runtime.settings
+  const enter: Middleware = middleware
+    ? withMiddleware(middleware, runtime, begin, dispatch)
+    : (req, res, next) => dispatch(begin(req, res), next)
+  // In an existing app, only the requests for an operation are the API's to trace.
+  return (req, res, next) =>
+    !next && isTracing() ? inServerSpan(req, res, () => enter(req, res)) : enter(req, res, next)
 }

@@ -1,5 +1,5 @@
 import type { Contract, Operation } from '../../contract/model.ts'
-import type { Exchange } from '../exchange.ts'
+import type { ErrorFormatter, Exchange } from '../exchange.ts'
 import { type Gate, prepareGate, withPages } from '../html/layer.ts'
 import { allowPreflight } from '../http/cors.ts'
 import { send } from '../http/send.ts'
@@ -8,6 +8,8 @@ import { type Pipeline, preparePipeline } from '../pipeline.ts'
 import { Problem } from '../problem.ts'
 import { serve } from '../serve.ts'
 import type { Site } from '../site.ts'
+import { prepareErrorFormat } from '../stages/format-error.ts'
+import { inServerSpan, isTracing, nameSpan, serverSpan } from '../tracing.ts'
 import { type Match, Router } from './router.ts'
 
 interface Route {
@@ -21,12 +23,14 @@ export class Routes {
   readonly site: Site
   readonly contract: Contract
   readonly bookmark: Operation | undefined
+  readonly formatError: ErrorFormatter | undefined
   readonly #router = new Router<Route>()
   readonly #gate: Gate | undefined
 
   constructor(site: Site) {
     this.site = site
     this.contract = site.contract
+    this.formatError = site.formatError && prepareErrorFormat(site, site.formatError)
     this.bookmark = addBookmark(site)
     for (const operation of [...site.contract.operations, ...(this.bookmark ? [this.bookmark] : [])]) {
       this.#router.add(operation.method, site.contract.basePath + operation.path, { operation })
@@ -41,6 +45,7 @@ export class Routes {
 
   /** Answers the request, or gives false when the contract has no such path. */
   handle(exchange: Exchange, path: string, isPreflight: boolean): boolean {
+    exchange.formatError = this.formatError
     if (this.#gate?.(exchange, path)) return true
     const match = isPreflight ? undefined : this.#router.find(exchange.method, path)
     if (!match) return this.#describe(exchange, path, isPreflight)
@@ -58,7 +63,13 @@ export class Routes {
   #run(exchange: Exchange, { route, values }: Match<Route>): Promise<void> {
     exchange.pathValues = values
     route.pipeline ??= withPages(this.site, preparePipeline(this.site, route.operation))
-    return serve(exchange, route.pipeline)
+    const { pipeline, operation } = route
+    if (!isTracing()) return serve(exchange, pipeline)
+    return inServerSpan(exchange.req, exchange.res, () => {
+      exchange.span = serverSpan()
+      nameSpan(exchange.req, this.contract.basePath + operation.path, operation.id)
+      return serve(exchange, pipeline)
+    })
   }
 
   /** OPTIONS and 405 follow from the methods that the path has. */

@@ -4,6 +4,7 @@ import { digest } from '../digest.ts'
 import type { Exchange } from '../exchange.ts'
 import type { Principal } from '../handler.ts'
 import { Problem } from '../problem.ts'
+import { Details } from '../request.ts'
 import type { Site } from '../site.ts'
 
 /** Credentials by the name of their scheme. */
@@ -41,8 +42,10 @@ export function prepareIdentification(
     },
     async identify(exchange, presented) {
       exchange.callers = new Map()
+      const request = new Details(exchange)
       for (const [name, credential] of presented) {
-        const principal = credential === null ? null : checked(name, await site.verifiers.get(name)?.(credential))
+        const principal =
+          credential === null ? null : checked(name, await site.verifiers.get(name)?.(credential, request))
         exchange.callers.set(name, principal)
         if (principal) exchange.callerKey ??= keyOf(principal, name, credential)
       }

@@ -6,7 +6,7 @@ import type { Answer } from './answer.ts'
 const NOT_VARIED = /^(if-|idempotency-key$|x-request-id$|accept-language$)/
 
 /** Whether every answer depends on who asks. Where credentials are optional, only an answer to some does. */
-function isPersonal({ security, parameters }: Operation): boolean {
+export function isPersonal({ security, parameters }: Operation): boolean {
   return (
     (security.length > 0 && security.every((requirement) => requirement.length > 0)) ||
     parameters.some((parameter) => parameter.in === 'cookie')
@@ -24,8 +24,13 @@ export function prepareCacheControl(operation: Operation): (exchange: Exchange, 
     .map((parameter) => (parameter.in === 'cookie' ? 'Cookie' : parameter.name))
 
   return (exchange, { status, headers, variant }) => {
-    const isPrivate = personal || exchange.personal || headers?.['set-cookie'] !== undefined
-    const given = headers?.['cache-control'] as string | undefined
+    const { res, runtime } = exchange
+    const hasMiddleware = runtime.settings.middleware !== undefined
+    const setsCookie = headers?.['set-cookie'] !== undefined || (hasMiddleware && res.hasHeader('set-cookie'))
+    const isPrivate = personal || exchange.personal || setsCookie
+    const earlier =
+      hasMiddleware && reads && status < 400 && !operation.cache ? res.getHeader('cache-control') : undefined
+    const given = (headers?.['cache-control'] ?? earlier)?.toString()
     if (reads) for (const name of varies) exchange.varyOn(name)
     if (given !== undefined) return isPrivate ? asPrivate(given) : given
     if (!reads || status >= 400 || status === 202 || variant?.kind === 'events') return 'no-store'
@@ -33,7 +38,7 @@ export function prepareCacheControl(operation: Operation): (exchange: Exchange, 
   }
 }
 
-function asPrivate(value: string): string {
+export function asPrivate(value: string): string {
   const directives = value.match(/[\w-]+(=("[^"]*"|[^,\s]*))?/g) ?? []
   const kept = directives.filter((directive) => !/^(public|private|s-maxage|proxy-revalidate)\b/i.test(directive))
   return ['private', ...kept].join(', ')

@@ -1,13 +1,17 @@
 import type { Operation } from '../../contract/model.ts'
 import type { Exchange, Input } from '../exchange.ts'
-import { type Handler, type HandlerRequest, type Logger, type Principal, SILENT_LOGGER } from '../handler.ts'
+import type { Handler, HandlerRequest, Principal } from '../handler.ts'
+import { Details } from '../request.ts'
 import type { Site } from '../site.ts'
 import { type Answer, prepareAnswer } from './answer.ts'
 import { checkResponse } from './check-response.ts'
 import { bestLanguage } from './negotiate.ts'
+import { type CredentialHeaders, CredentialWatch, credentialHeaders } from './personal.ts'
 
-/** What costs something to make is a getter, so only a handler that wants it pays. */
-class Request implements HandlerRequest {
+/** For the mock, whose handlers need more of a request than the contract types. */
+export const exchangeOf = Details.exchangeOf
+
+class Request extends Details implements HandlerRequest {
   readonly params: Input['params']
   readonly query: Input['query']
   readonly headers: Input['headers']
@@ -15,45 +19,38 @@ class Request implements HandlerRequest {
   readonly body: unknown
   readonly patch: unknown
   readonly principal: Principal | undefined
-  readonly requestId: string
   readonly responseType: string | undefined
   readonly version: string | undefined
-  readonly #exchange: Exchange
+  readonly #watch: CredentialWatch | undefined
 
-  constructor(exchange: Exchange, input: Input, ownHeaders: boolean) {
+  constructor(exchange: Exchange, ownHeaders: boolean, credentials: CredentialHeaders | undefined) {
+    super(exchange)
+    const { input } = exchange
+    const headers = ownHeaders ? { ...exchange.req.headers, ...input.headers } : exchange.req.headers
+    this.#watch = credentials && new CredentialWatch(exchange, credentials)
     this.params = input.params
     this.query = input.query
-    this.headers = ownHeaders ? { ...exchange.req.headers, ...input.headers } : exchange.req.headers
+    this.headers = this.#watch ? new Proxy(headers, this.#watch) : headers
     this.cookies = input.cookies
     this.body = input.body
     this.patch = input.patch
     this.principal = exchange.principal
-    this.requestId = exchange.id
     this.responseType = exchange.responseType
     this.version = exchange.version
-    this.#exchange = exchange
-  }
-
-  static exchangeOf(request: HandlerRequest): Exchange {
-    return (request as Request).#exchange
   }
 
   get language(): string | undefined {
-    this.#exchange.varyOn('Accept-Language')
-    return this.#exchange.language ?? bestLanguage(this.#exchange.req.headers['accept-language'])
+    const exchange = exchangeOf(this)
+    exchange.varyOn('Accept-Language')
+    return exchange.language ?? bestLanguage(exchange.req.headers['accept-language'])
   }
 
-  get signal(): AbortSignal {
-    return this.#exchange.signal
-  }
-
-  get log(): Logger {
-    return this.#exchange.runtime.settings.logger?.child({ requestId: this.requestId }) ?? SILENT_LOGGER
+  /** It leads to the credentials, and to the session or the user that middleware has found by them. */
+  override get raw(): HandlerRequest['raw'] {
+    this.#watch?.readAll()
+    return super.raw
   }
 }
-
-/** For the mock, whose handlers need more of a request than the contract types. */
-export const exchangeOf = Request.exchangeOf
 
 export type HandlerCall = (exchange: Exchange) => Promise<Answer>
 
@@ -65,9 +62,10 @@ export function prepareHandlerCall(
   ownHeaders = operation.parameters.some((parameter) => parameter.in === 'header'),
 ): HandlerCall {
   const toAnswer = prepareAnswer(site, operation)
+  const credentials = credentialHeaders(site.contract, operation)
   const { checkResponses } = site.runtime.settings
   return async (exchange) => {
-    const reply = await handler(new Request(exchange, exchange.input, ownHeaders))
+    const reply = await handler(new Request(exchange, ownHeaders, credentials))
     const answer = toAnswer(exchange, reply)
     if (checkResponses) checkResponse(site, operation, exchange, reply, answer)
     return answer

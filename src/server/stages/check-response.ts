@@ -100,6 +100,6 @@ function planFor(site: Site, operation: Operation, response: Response, status: n
 
 export function invalidResponse(exchange: Exchange, detail: string, violations?: Violation[]): Problem {
   const errors = violations?.slice(0, 100)
-  exchange.runtime.settings.logger?.error({ requestId: exchange.id, operation: exchange.operation?.id, errors }, detail)
+  exchange.logger?.error({ requestId: exchange.id, operation: exchange.operation?.id, errors }, detail)
   return new Problem(500, detail, { type: problemType('invalid-response'), title: 'Invalid Response', errors })
 }

@@ -12,6 +12,7 @@ import type { Exchange } from '../exchange.ts'
 import { hasBody } from '../http/send.ts'
 import { Problem, type Violation } from '../problem.ts'
 import type { Site } from '../site.ts'
+import { fieldPairs } from './earlier-upload.ts'
 import { consumed, readBytes, textOf } from './read-body.ts'
 import { readFile, readMultipart } from './read-upload.ts'
 
@@ -105,14 +106,5 @@ function readEarlier({ req }: Exchange, media: Media): Buffer {
   if (Buffer.isBuffer(body)) return body
   if (typeof body === 'string') return Buffer.from(body)
   if (body === undefined) throw consumed()
-  return Buffer.from(media.kind === 'form' ? formPairs('', body).join('&') : JSON.stringify(body))
-}
-
-function formPairs(name: string, value: unknown): string[] {
-  if (typeof value !== 'object' || value === null)
-    return [`${encodeURIComponent(name)}=${encodeURIComponent(String(value))}`]
-  const flatList = Array.isArray(value) && value.every((item) => typeof item !== 'object')
-  return Object.entries(value).flatMap(([key, member]) =>
-    formPairs(flatList ? name : name ? `${name}[${key}]` : key, member),
-  )
+  return Buffer.from(media.kind === 'form' ? String(new URLSearchParams(fieldPairs('', body))) : JSON.stringify(body))
 }

@@ -2,6 +2,7 @@ import { Blob, File } from 'node:buffer'
 import type { FileStore, Part } from '../../media/multipart.ts'
 import type { Exchange } from '../exchange.ts'
 import { TemporaryFile } from '../stores/temporary-file.ts'
+import { partsReadEarlier } from './earlier-upload.ts'
 import { BodyReader, busy, SMALL_BODY } from './read-body.ts'
 
 /** An upload that announces at most this many bytes stays in memory. */
@@ -32,7 +33,9 @@ export async function readMultipart(
   const { splitParts } = await import('../../media/multipart.ts')
   const upload = new Upload(exchange, limit)
   return upload.guard(async () => {
-    const parts = await splitParts(upload.chunks(), contentType, upload)
+    const { req } = exchange
+    const isParsed = req.readableEnded && !Buffer.isBuffer((req as { body?: unknown }).body)
+    const parts = isParsed ? await partsReadEarlier(req) : await splitParts(upload.chunks(), contentType, upload)
     let text = 0
     for (const part of parts ?? []) {
       if (typeof part.content === 'string' || !isData(part)) continue
@@ -120,8 +123,8 @@ class Upload implements FileStore {
       return await TemporaryFile.create()
     } catch (err) {
       this.#maySpool = false
-      const { id: requestId, runtime } = this.#exchange
-      runtime.settings.logger?.warn({ requestId, err }, 'An upload is kept in memory. Set TMPDIR to a writable folder')
+      const { id: requestId, logger } = this.#exchange
+      logger?.warn({ requestId, err }, 'An upload is kept in memory. Set TMPDIR to a writable folder')
       return undefined
     }
   }

@@ -164,7 +164,6 @@ export function prepareResponse(site: Site, operation: Operation): Responder {
     if (part) return part
     if (answer.stream) return streamed(exchange, answer, representation, answer.stream)
     const body = answer.data === undefined ? answer.bytes : encode(site, answer.variant as Variant, representation)
-    if (body instanceof Promise) return body.then((encoded) => whole(exchange, answer, representation, encoded))
     return whole(exchange, answer, representation, body)
   }
 }
