@@ -8,6 +8,7 @@ import { send, toProblem } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import type { Runtime } from '../runtime.ts'
 import { inServerSpan, isTracing } from '../tracing.ts'
+import { prepareLookalikes } from './lookalikes.ts'
 import type { Routes } from './routes.ts'
 import { Versions } from './versions.ts'
 
@@ -21,6 +22,7 @@ export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Int
   const versions = new Versions(all)
   const only = all.length === 1 ? all[0] : undefined
   const serveEndpoint = prepareEndpoints(all, versions, runtime)
+  const lookalikes = runtime.settings.passUnhandled ? all.map(({ site }) => prepareLookalikes(site)) : undefined
   const homes = [...new Set(all.map(({ contract }) => contract.basePath || '/'))]
 
   function route(exchange: Exchange, isGuest: boolean): boolean {
@@ -52,6 +54,7 @@ export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Int
     exchange.next = next
     try {
       allowOrigin(exchange)
+      if (lookalikes && next) for (const refuse of lookalikes) refuse(exchange)
       if (intercept?.(exchange) || route(exchange, !!next) || serveEndpoint(exchange)) return
       if (!next) {
         const where = homes.map((home) => exchange.prefix + home).join(' and ')

@@ -1,3 +1,5 @@
+import { once } from 'node:events'
+import { get } from 'node:http'
 import { text as readText } from 'node:stream/consumers'
 import express from 'express'
 import { middleware as openApiValidator } from 'express-openapi-validator'
@@ -157,4 +159,27 @@ test('a body that the app keeps as bytes is validated, and stays bytes', async (
   const origin = await plainServer(app.post('/v1/pets', (req, res) => res.json(req.body.toString('latin1'))))
   expect((await call(`${origin}/v1/pets`, { json: { name: 'Rex' } })).body).toBe('{"name":"Rex"}')
   expect((await call(`${origin}/v1/pets`, { json: {} })).status).toBe(400)
+})
+
+test('no other spelling of a secured path reaches its route', async () => {
+  const name = { name: 'name', in: 'path', required: true, schema: text }
+  const contract = contractFile({
+    servers: [{ url: '/v1' }],
+    paths: {
+      '/pets/mine': { get: { security: [{ token: [] }], responses: ok() } },
+      '/pets/{name}': { get: { parameters: [name], responses: ok() } },
+    },
+    components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+  })
+  const api = await specbound({ contract, security: { token: () => null } })
+  const routes = express.Router().get('/pets/mine', (_, res) => res.sendStatus(202))
+  routes.get('/pets/:name', (_, res) => res.sendStatus(200))
+  const [open, guarded] = [
+    await plainServer(express().use('/v1', routes)),
+    await plainServer(express().use(api.middleware).use('/v1', routes)),
+  ]
+  const statusOf = async (origin, path) => (await once(get(origin, { path }), 'response'))[0].resume().statusCode
+  for (const path of ['/V1/pets/mine', '/v1/pets/MINE', '/v1//pets/mine', '/v1/pets/mine#a', '/v1\\pets/mine#'])
+    expect([path, await statusOf(open, path), await statusOf(guarded, path)]).toEqual([path, 202, 404])
+  expect([await statusOf(guarded, '/v1/pets/mine/'), await statusOf(guarded, '/v1/pets/Rex')]).toEqual([401, 200])
 })
