@@ -20,6 +20,7 @@ export type {
   Verifier,
 } from './server/handler.ts'
 export { download } from './server/handler.ts'
+export { type JwtOptions, type JwtPrincipal, jwtVerifier } from './server/jwt/verifier.ts'
 export type { ApiOptions, HandlerModule } from './server/options.ts'
 export { Problem, type Violation } from './server/problem.ts'
 export type { IdempotencyStore } from './server/stores/idempotency-store.ts'

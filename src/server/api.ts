@@ -31,9 +31,10 @@ export interface Api {
 export async function createApi(options: ApiOptions): Promise<Api> {
   const versions = 'versions' in options ? options.versions : [options]
   const parts: ApiPart[] = []
-  for (const { contract: path, handlers, security, aroundHandler, formatError } of versions) {
+  for (const { contract: path, overlays: own = [], handlers, security, aroundHandler, formatError } of versions) {
     if (!path) throw new SetupError('Give `contract` the path of an OpenAPI or RAML file.')
-    const contract = await loadContract(path instanceof URL ? fileURLToPath(path) : path, options)
+    const overlays = 'versions' in options ? [options.overlays ?? [], own].flat() : own
+    const contract = await loadContract(path instanceof URL ? fileURLToPath(path) : path, { ...options, overlays })
     parts.push({ contract, handlers, security, aroundHandler, formatError })
   }
   const api = await assembleApi(parts, options)

@@ -27,6 +27,15 @@ export interface Logger {
   child(fields: object): Logger
 }
 
+const ignore = (): void => {}
+export const SILENT_LOGGER: Logger = {
+  debug: ignore,
+  info: ignore,
+  warn: ignore,
+  error: ignore,
+  child: () => SILENT_LOGGER,
+}
+
 /** What handlers, verifiers and `formatError` are all told about a request. */
 export interface RequestDetails<Id extends string | undefined = string> {
   readonly requestId: string

@@ -86,6 +86,8 @@ export interface HandlerModule extends Implementation, ServerOptions {}
 export interface ApiVersion extends Implementation {
   /** The path of the contract's main file. */
   contract: string | URL
+  /** OpenAPI Overlay files, which are applied in order. */
+  overlays?: readonly (string | URL)[]
 }
 
 /** One contract, or several side by side. The first of `versions` answers callers who name none. */
@@ -93,4 +95,6 @@ export type ApiOptions = ServerOptions &
   (ApiVersion | { versions: ApiVersion[] }) & {
     /** Lets the contract's references fetch `http` and `https` addresses. */
     allowRemoteRefs?: boolean
+    /** With `versions`, these are applied to each, before its own. */
+    overlays?: readonly (string | URL)[]
   }

@@ -1,10 +1,7 @@
 import type { Request } from 'express'
 import type { Exchange } from './exchange.ts'
-import type { Logger, RequestDetails } from './handler.ts'
+import { type Logger, type RequestDetails, SILENT_LOGGER } from './handler.ts'
 import { clientAddress } from './http/proxy.ts'
-
-const ignore = (): void => {}
-const SILENT: Logger = { debug: ignore, info: ignore, warn: ignore, error: ignore, child: () => SILENT }
 
 /** What users' code is told about a request. What costs something to make is a getter, so only code that wants it pays. */
 export class Details<Id extends string | undefined = string> implements RequestDetails<Id> {
@@ -43,6 +40,6 @@ export class Details<Id extends string | undefined = string> implements RequestD
   }
 
   get log(): Logger {
-    return this.#exchange.logger?.child({ requestId: this.requestId }) ?? SILENT
+    return this.#exchange.logger?.child({ requestId: this.requestId }) ?? SILENT_LOGGER
   }
 }

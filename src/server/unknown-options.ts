@@ -25,7 +25,13 @@ const OF_A_MODULE: Names<HandlerModule> = {
   ready: true,
   close: true,
 }
-const OF_AN_API: Names<ApiOptions> = { ...OF_A_MODULE, contract: true, versions: true, allowRemoteRefs: true }
+const OF_AN_API: Names<ApiOptions> = {
+  ...OF_A_MODULE,
+  contract: true,
+  versions: true,
+  allowRemoteRefs: true,
+  overlays: true,
+}
 const NESTED: { [Name in 'idempotency' | 'endpoints']: Names<NonNullable<ServerOptions[Name]>> } = {
   idempotency: { store: true, ttl: true },
   endpoints: { docs: true, health: true, metrics: true },
@@ -37,7 +43,13 @@ export function unknownOptions(options: object, of: 'module' | 'api'): string[] 
     const given = (options as Record<string, unknown>)[group]
     return isObject(given) ? unknownAmong(given, Object.keys(names), `${group}.`) : []
   })
-  return [...unknownAmong(options, Object.keys(of === 'api' ? OF_AN_API : OF_A_MODULE), ''), ...nested]
+  const { versions = [] } = options as { versions?: object[] }
+  // A version may be a whole handler module.
+  const ofVersions =
+    of === 'api'
+      ? versions.flatMap((each, index) => unknownAmong(each, Object.keys(OF_AN_API), `versions[${index}].`))
+      : []
+  return [...unknownAmong(options, Object.keys(of === 'api' ? OF_AN_API : OF_A_MODULE), ''), ...nested, ...ofVersions]
 }
 
 function unknownAmong(given: object, known: string[], prefix: string): string[] {

@@ -1,8 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { join } from 'node:path'
 import express from 'express'
 import { expect, test } from 'vitest'
-import { call, memoryLogger, ok, serve } from '../../support/api.ts'
+import { call, memoryLogger, ok, serve, startApi } from '../../support/api.ts'
 import { plainServer } from '../../support/client.ts'
+import { contractFile, folderWith } from '../../support/files.ts'
 import { LIST_OF_TEXTS, withErrors } from '../../support/own-errors.ts'
 
 const CONTRACT = withErrors(LIST_OF_TEXTS)
@@ -120,4 +122,24 @@ test('`logger: false` turns logs off, and what is no logger stops start-up', asy
   const { request } = await serve(CONTRACT, { security, handlers: { addNote: echo }, logger: false })
   expect((await request('/notes', { json: { text: 'a' } })).status).toBe(200)
   await expect(serve(CONTRACT, { security, logger: { level: 'info' } })).rejects.toThrow("must have pino's methods")
+})
+
+test("a version's overlays are applied after those for all versions", async () => {
+  const overlay = (cache) => ({
+    overlay: '1.0.0',
+    info: { title: 'Caching', version: '1' },
+    actions: [{ target: '$.paths.*.get', update: { 'x-cache': cache } }],
+  })
+  const folder = folderWith({ 'all.json': overlay('max-age=1'), 'own.json': overlay('max-age=2') })
+  const version = (name) => ({
+    contract: contractFile({
+      servers: [{ url: `/${name}` }],
+      paths: { '/a': { get: { operationId: 'a', responses: ok() } } },
+    }),
+    handlers: { a: () => ({ status: 200, body: {} }) },
+  })
+  const versions = [version('v1'), { ...version('v2'), overlays: [join(folder, 'own.json')] }]
+  const { request } = await startApi({ versions, overlays: [join(folder, 'all.json')] })
+  expect((await request('/v1/a')).headers['cache-control']).toBe('max-age=1')
+  expect((await request('/v2/a')).headers['cache-control']).toBe('max-age=2')
 })
