@@ -1,5 +1,5 @@
 // Runs a quick subset of the tests, and the built shop, on other versions of Node: npm run test:node -- 22 24
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
@@ -13,6 +13,7 @@ const UNIT = [
   'test/contract/text-decoding.test.ts',
   'test/cli/commands/serve.test.ts',
   'test/cli/watch/',
+  'test/cli/shutdown.test.ts',
   'test/mock/mock.test.ts',
   'test/apis/contacts.test.ts',
 ]
@@ -35,7 +36,8 @@ for (const version of versions) {
     const node = join(bin, 'node')
     console.log(`Testing on Node ${execFileSync(node, ['--version'], { encoding: 'utf8' })}`)
     const env = { ...process.env, PATH: bin + delimiter + process.env.PATH }
-    execFileSync(node, ['node_modules/vitest/vitest.mjs', 'run', ...UNIT, BUILT], { env, stdio: 'inherit' })
+    const run = spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run', ...UNIT, BUILT], { env, stdio: 'inherit' })
+    if (run.status !== 0) process.exitCode = 1
   } finally {
     rmSync(folder, { recursive: true, force: true })
   }
