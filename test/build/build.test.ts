@@ -236,6 +236,24 @@ transport.flushSync()`
   expect(readFileSync(join(dist, 'app.log'), 'utf8')).toContain('Started')
 })
 
+test('overlays are applied while building: those of the start script, and then those given', SLOW, async () => {
+  const overlay = (update) => ({
+    overlay: '1.0.0',
+    info: { title: 'O', version: '1' },
+    actions: [{ target: '$.info', update }],
+  })
+  const project = folderWith({
+    ...projectWith('', '1'),
+    'package.json': { scripts: { start: `specbound serve ${ARGS.join(' ')} --overlay a.json` } },
+    'a.json': overlay({ title: 'First', version: '2' }),
+    'b.json': overlay({ title: 'Second' }),
+  })
+  const { dist } = await buildIn(project, ['--overlay', 'b.json'])
+  rmSync(project, { recursive: true })
+  const { origin } = await startBuilt(dist)
+  expect((await call(`${origin}/openapi.json`)).body.info).toMatchObject({ title: 'Second', version: '2' })
+})
+
 test('a new build replaces only the files of the last one, and a failed build replaces none', SLOW, async () => {
   const project = folderWith(projectWith('', "'first'", { 'old/a.txt': '' }))
   await buildIn(project, [...ARGS, '--include', 'old'])

@@ -20,8 +20,8 @@ export const command: Command = withContractOptions(new Command('build'))
   .option('--include <path>', 'also copy this file or folder; repeatable', collect)
   .option('--external <package>', 'copy this package whole, and do not bundle it; repeatable', collect)
   .action(async (given: string[], own: Flags) => {
-    const [paths, served] = given.length > 0 ? [given, {}] : fromStartScript()
-    const flags = { ...served, ...own }
+    const [paths, served]: [string[], Served] = given.length > 0 ? [given, {}] : fromStartScript()
+    const flags = { ...served, ...own, overlays: [...(served.overlays ?? []), ...(own.overlays ?? [])] }
     if (flags.handlers?.length !== paths.length) {
       throw new SetupError('Give one --handlers <module> for each contract, in the same order.')
     }
