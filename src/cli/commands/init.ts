@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import { relative, resolve } from 'node:path'
 import { Command } from 'commander'
+import { withTarballInside } from '../../generate/project/deployment-files.ts'
 import { ownSpecifier } from '../../generate/project/own-package.ts'
 import { EXAMPLE_CONTRACT, projectFiles } from '../../generate/project/project-files.ts'
 import { writeProject } from '../../generate/project/write-project.ts'
@@ -9,7 +10,8 @@ import { type ContractFlags, openContract, withContractOptions } from '../contra
 type Flags = ContractFlags & { from?: string; install?: boolean }
 
 const ADVICE: Record<string, string> = {
-  '.gitignore': ' Make sure that it lists node_modules/, .data/ and .env.',
+  '.gitignore': ' Make sure that it lists node_modules/, dist/, .data/ and .env.',
+  '.dockerignore': ' Make sure that it lists node_modules, dist, .data and .env.',
   '.env': ' Add a secret API_TOKEN to it.',
 }
 
@@ -22,8 +24,9 @@ export const command: Command = withContractOptions(new Command('init'))
     const project = resolve(dir)
     const contract = await openContract(flags.from ?? EXAMPLE_CONTRACT, flags)
     const files = projectFiles(project, contract, flags.allowRemoteRefs ? ['--allow-remote-refs'] : [])
+    const { specifier } = withTarballInside(project, ownSpecifier(project))
     const kept = writeProject(project, files)
-    console.log(`Wrote a project in ${project}. It depends on specbound as ${ownSpecifier(project)}.`)
+    console.log(`Wrote a project in ${project}. It depends on specbound as ${specifier}.`)
     for (const path of kept) console.log(`Kept your ${path}.${ADVICE[path] ?? ''}`)
     const installed = flags.install && install(project)
 

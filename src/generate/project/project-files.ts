@@ -5,6 +5,7 @@ import type { Contract } from '../../contract/model.ts'
 import { generateClient } from '../client/client.ts'
 import { quoted } from '../code.ts'
 import { generateTypes } from '../handler-types.ts'
+import { deploymentFiles, withTarballInside } from './deployment-files.ts'
 import { handlerFiles } from './handler-files.ts'
 import { OWN_ROOT, ownRangeOf, ownSpecifier } from './own-package.ts'
 import { prismaFiles } from './prisma-files.ts'
@@ -45,8 +46,11 @@ export function projectFiles(project: string, contract: Contract, flags: string[
   const secured = schemes.length > 0
   const name = packageName(project)
   const serveFlags = ['--handlers', 'src/index.ts', ...(isExample ? [] : ['--mock-missing'])]
+  const specbound = withTarballInside(project, ownSpecifier(project))
   return {
-    'package.json': asJson(manifest(project, [forShell(entry), ...flags].join(' '), serveFlags)),
+    ...specbound.files,
+    ...deploymentFiles(project, entry, flags),
+    'package.json': asJson(manifest(project, specbound.specifier, [forShell(entry), ...flags].join(' '), serveFlags)),
     'tsconfig.json': asJson(TSCONFIG),
     '.gitignore': template('project/gitignore'),
     'README.md': template('project/README.md', {
@@ -56,7 +60,7 @@ export function projectFiles(project: string, contract: Contract, flags: string[
     }),
     ...copies,
     'generated/api/index.ts': generateTypes(contract),
-    'generated/client/index.ts': generateClient(contract),
+    'generated/client/index.ts': generateClient(contract, { ifMatch: 'declared' }),
     'prisma.config.ts': template('project/prisma.config.ts'),
     ...prismaFiles(tablesFor(contract)),
     'src/database.ts': template('project/src/database.ts'),
@@ -105,10 +109,10 @@ function packageName(project: string): string {
   return name === 'specbound' ? 'specbound-api' : name
 }
 
-function manifest(project: string, contract: string, serveFlags: string[]): object {
+function manifest(project: string, specbound: string, contract: string, serveFlags: string[]): object {
   const ranges = (...names: string[]): object => Object.fromEntries(names.map((name) => [name, ownRangeOf(name)]))
   const types = `specbound generate ${contract} --out generated/api`
-  const client = `specbound sdk ${contract} --lang typescript --out generated/client`
+  const client = `specbound sdk ${contract} --lang typescript --out generated/client --if-match declared`
   const start = `specbound serve ${contract} ${serveFlags.join(' ')}`
   return {
     name: packageName(project),
@@ -121,11 +125,13 @@ function manifest(project: string, contract: string, serveFlags: string[]): obje
       mock: `specbound mock ${contract} --stateful`,
       sdk: client,
       generate: `${types} && ${client} && prisma generate`,
-      prepare: 'npm run generate',
+      // A container installs before it has the sources.
+      prepare: `node -e "process.exit(+fs.existsSync('prisma.config.ts'))" || npm run generate`,
+      build: 'npm run generate && specbound build',
       pretest: `${types} --check && ${client} --check && specbound migrate --check`,
       test: 'tsc && vitest run --passWithNoTests && tsx test/contract.ts',
     },
-    dependencies: { ...ranges('@prisma/client', 'prisma'), specbound: ownSpecifier(project) },
+    dependencies: { ...ranges('@prisma/client', 'prisma'), specbound },
     devDependencies: ranges('@types/node', 'tsx', 'typescript', 'vitest'),
   }
 }

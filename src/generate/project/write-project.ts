@@ -4,7 +4,15 @@ import { SetupError } from '../../contract/findings.ts'
 import type { ProjectFiles } from './templates.ts'
 
 /** A new repository often has these already, and the project runs without its own. */
-const DISPENSABLE = ['README.md', '.gitignore', '.env']
+const DISPENSABLE = [
+  'README.md',
+  '.gitignore',
+  '.env',
+  'Dockerfile',
+  '.dockerignore',
+  'compose.yaml',
+  '.github/workflows/api.yaml',
+]
 
 /** Writes the files, or none if any that matters is in the way. Answers which ones it left as they were. */
 export function writeProject(project: string, files: ProjectFiles): string[] {

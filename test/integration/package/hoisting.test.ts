@@ -101,16 +101,23 @@ test.each([
     await run(install, folder)
     await run('node_modules/.bin/prisma generate', folder)
     const specbound = 'node_modules/.bin/specbound'
+    const dist = folderWith()
+    await run(`${specbound} build api.yaml --handlers handlers.ts --out ${dist}`, folder)
+    const serve = `${specbound} serve api.yaml --handlers handlers.ts`
 
-    for (const setting of ['DATA_DIR=.data', `DATABASE_URL='${await emptyPostgres()}'`]) {
-      const { url, stop } = await start(`${setting} ${specbound} serve api.yaml --handlers handlers.ts`, folder)
+    for (const command of [
+      `DATA_DIR=.data ${serve}`,
+      `DATABASE_URL='${await emptyPostgres()}' ${serve}`,
+      `cd ${dist} && DATABASE_URL='${await emptyPostgres()}' node server.js`,
+    ]) {
+      const { url, stop } = await start(command, folder)
       const add = () => call(`${url}/users/ada`, { method: 'POST' })
-      expect((await add()).status, setting).toBe(204)
-      expect((await add()).body, setting).toMatchObject({ status: 409, detail: 'Another user has this email.' })
+      expect((await add()).status, command).toBe(204)
+      expect((await add()).body, command).toMatchObject({ status: 409, detail: 'Another user has this email.' })
       const answers = await Promise.all(['ada', 'a%00b', 'bob'].map((email) => call(`${url}/users/${email}`)))
       expect(
         answers.map(({ status }) => status),
-        setting,
+        command,
       ).toEqual([200, 400, 404])
       expect(answers[0].body).toEqual({ email: 'ada', balance: '12345678901234567890.25', tags: ['red', 'blue'] })
       await stop()

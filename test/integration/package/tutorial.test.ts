@@ -1,9 +1,11 @@
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { expect, test } from 'vitest'
+import { afterAll, expect, test } from 'vitest'
 import { call } from '../../support/api.ts'
-import { folderWith, projectRoot } from '../../support/files.ts'
+import { projectRoot } from '../../support/files.ts'
 import { expectServesTypeScript, INSTALL_TIME, packInto, terminal } from '../../support/package.ts'
+import { expectShipsAndUpgrades } from '../../support/rolling-upgrade.ts'
 
 const page = readFileSync(join(projectRoot, 'docs/tutorial.md'), 'utf8')
 
@@ -35,16 +37,22 @@ test('the tutorial has five commands, each a single one', () => {
   expect(commands.join(' ')).not.toMatch(/[;&|]/)
 })
 
-// One test, since every part needs the one install.
+const shell = terminal()
+const folder = mkdtempSync(join(tmpdir(), 'specbound-'))
+afterAll(() => rmSync(folder, { recursive: true, force: true }), INSTALL_TIME)
+let followed: Promise<string> | undefined
+
+/** What the tutorial's last command printed. The tests share its install. */
+function followOnce() {
+  followed ??= packInto(folder)
+    .then(() => follow(folder, shell))
+    .then(({ server, printed }) => server.stop().then(() => printed))
+  return followed
+}
+
 test('the tutorial works as written from the packed tarball', { timeout: INSTALL_TIME }, async () => {
-  const shell = terminal()
-  const folder = folderWith()
-  await packInto(folder)
+  expect(await followOnce()).toMatch(/4 passed.*\n0 faults, 0 warnings/)
 
-  const { server, printed } = await follow(folder, shell)
-  expect(printed).toMatch(/4 passed.*\n0 faults, 0 warnings/)
-
-  await server.stop()
   const again = await shell.start('npm start', folder)
   const { items } = (await call(`${again.url}/books`)).body
   expect(items, 'the record outlives the server and the tests').toMatchObject([{ title: 'Middlemarch', year: 1871 }])
@@ -67,6 +75,13 @@ test('the tutorial works as written from the packed tarball', { timeout: INSTALL
   expect(await testNewProject('notes'), 'the example').toMatch(/5 passed.*\n0 faults, 0 warnings/)
   const secured = join(projectRoot, 'test/generate/fixtures/library.yaml')
   expect(await testNewProject('library', `--from ${secured}`), 'a secured contract, all mocked').toMatch(
-    /9 not exercised/,
+    /There is no handler for the contract tests/,
   )
+})
+
+test('a new project is built as its Dockerfile says, and upgraded under load with nothing lost', {
+  timeout: INSTALL_TIME,
+}, async () => {
+  await followOnce()
+  await expectShipsAndUpgrades(folder, shell)
 })
