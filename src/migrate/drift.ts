@@ -1,3 +1,4 @@
+import { extensionsOf } from '../prisma/migration-files.ts'
 import { splitStatements } from '../prisma/statements.ts'
 import { type Catalog, type Column, readCatalog } from './catalog.ts'
 import { diffScript } from './schema-engine.ts'
@@ -25,7 +26,8 @@ export async function driftOf(shadow: Shadow, { schema, external }: Sources): Pr
   )
   let [kept, end] = ['', 0]
   for (const { sql, offset } of statements) {
-    const wanted = unwanted.has(sql) ? '' : await wantedClauses(sql, catalog, shadow)
+    const isSkipped = extensionsOf([{ sql }]).some((name) => shadow.lacked.includes(name))
+    const wanted = isSkipped || unwanted.has(sql) ? '' : await wantedClauses(sql, catalog, shadow)
     // With the comment that Prisma puts before it.
     if (wanted) kept += `${script.slice(end, offset)}${wanted};`
     end = offset + sql.length + 1

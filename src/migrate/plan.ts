@@ -24,8 +24,8 @@ export async function planMigration(shadow: Shadow, sources: Sources, name: stri
   } catch (error) {
     throw new SetupError(
       `Nothing was written, because this SQL fails even on empty tables:\n\n${indented(sql)}\n${reasonOf(error)}\n` +
-        'Make the change in smaller steps. If a view or other hand-written SQL is in the way, run ' +
-        '`npx specbound migrate <name> --empty` and make the change in that file.',
+        'Make the change in smaller steps. If it needs CREATE EXTENSION first, or a view is in the way, put that SQL in ' +
+        'the file that `npx specbound migrate <name> --empty` writes.',
     )
   }
   return { sql, risks: risksBetween(before, await readCatalog(shadow.query)) }

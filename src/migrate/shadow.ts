@@ -10,20 +10,24 @@ import { splitStatements } from '../prisma/statements.ts'
 export interface Shadow {
   pglite: PGlite
   query: Query
+  /** The extensions that the migrations create and PGlite does not have. */
+  lacked: string[]
   /** Applies SQL as the server would apply a migration of this name. */
   apply(name: string, sql: string): Promise<void>
 }
 
-export async function openShadow(migrations: Migration[], setup = ''): Promise<Shadow> {
-  const pglite = await PGlite.create({ extensions: await loadExtensions(extensionsOf(migrations)) })
+/** `wanted` are the extensions that a later migration may create. */
+export async function openShadow(migrations: Migration[], setup = '', wanted: string[] = []): Promise<Shadow> {
+  const created = extensionsOf([...migrations, { sql: setup }])
+  const pglite = await PGlite.create({ extensions: await loadExtensions([...created, ...wanted]) })
   const query: Query = async (sql, values) =>
     lastRows(values?.length ? await pglite.query(sql, values) : await pglite.exec(sql))
   const available = (await query('SELECT name FROM pg_available_extensions')).map(({ name }) => name)
-  const lacked = extensionsOf(migrations).filter((name) => !available.includes(name.toLowerCase()))
+  const lacked = created.filter((name) => !available.includes(name.toLowerCase()))
 
   async function apply(name: string, sql: string): Promise<void> {
     try {
-      await applyMigrations(query, 'public', [{ name, sql: withoutExtensions(sql, lacked), checksums: [''] }])
+      await applyMigrations(query, 'public', [{ name, sql: withoutExtensions(sql, available), checksums: [''] }])
     } catch (error) {
       // A server has the roles that its migrations grant rights to.
       const role = (error as Error).message.match(/: role "(.+)" does not exist\./)?.[1]
@@ -36,7 +40,7 @@ export async function openShadow(migrations: Migration[], setup = ''): Promise<S
   try {
     if (setup) await apply('initShadowDb', setup)
     for (const { name, sql } of migrations) await apply(name, sql)
-    return { pglite, query, apply }
+    return { pglite, query, lacked, apply }
   } catch (error) {
     await pglite.close()
     const note = lacked.length > 0 ? `, which does not have the extension ${lacked.join(' or ')}` : ''
@@ -50,10 +54,9 @@ export function reasonOf(error: unknown): string {
 }
 
 /** Many extensions have no part in the tables. Their statements become blanks, so that errors keep their lines. */
-function withoutExtensions(script: string, names: string[]): string {
-  if (names.length === 0) return script
+function withoutExtensions(script: string, available: unknown[]): string {
   return splitStatements(script)
-    .filter(({ sql }) => extensionsOf([{ sql }]).some((name) => names.includes(name)))
+    .filter(({ sql }) => extensionsOf([{ sql }]).some((name) => !available.includes(name.toLowerCase())))
     .reduce(
       (text, { sql, offset }) => text.slice(0, offset) + sql.replace(/./g, ' ') + text.slice(offset + sql.length),
       script,

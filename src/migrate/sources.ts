@@ -78,6 +78,11 @@ export async function readSchema(schema: string): Promise<SchemaFile[]> {
   }
 }
 
+/** The words in the datasource's list of `extensions`, which include their names. */
+export function extensionsIn(files: SchemaFile[]): string[] {
+  return files.flatMap(({ content }) => content.match(/^\s*extensions\s*=\s*\[([^\]]*)/m)?.[1]?.match(/[\w-]+/g) ?? [])
+}
+
 /** A project has no folder of migrations before its first. */
 export async function migrationsIn(folder: string): Promise<Migration[]> {
   return existsSync(folder) ? readMigrations(folder) : []

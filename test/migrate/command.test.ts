@@ -73,6 +73,21 @@ test("Prisma's configuration names a folder of schemas, the migrations and the e
   })
 })
 
+test("a first migration creates the schema's extensions, even one that PGlite lacks", SLOW, async () => {
+  const cwd = folderWith({
+    'prisma/schema.prisma': `generator client {
+        provider = "prisma-client"
+        previewFeatures = ["postgresqlExtensions"]
+      }
+      ${DATASOURCE.replace('}', 'extensions = [citext, postgis]\n}')}${note('title String @db.Citext')}`,
+  })
+  expect(await runCli(['migrate', 'start'], { cwd })).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/"citext".*"postgis".*CREATE TABLE/s),
+  })
+  expect(await runCli(['migrate', '--check'], { cwd })).toMatchObject({ code: 0, stderr: '' })
+})
+
 test('a migration that fails is an error with its line, and not drift', SLOW, async () => {
   const { migrate } = project('title String', { 'prisma/migrations/0002_bad/migration.sql': '\nDROP TABLE nothing;' })
   expect(await migrate('--check')).toMatchObject({

@@ -21,7 +21,7 @@ export function sharedShadow() {
   }, 180_000)
   afterAll(() => shadow.pglite.close())
   const sourcesOf = (models: string) => {
-    const schema = models.startsWith('datasource') ? models : DATASOURCE + models
+    const schema = /^datasource/m.test(models) ? models : DATASOURCE + models
     return findSources({ schema: join(folderWith({ 'schema.prisma': schema }), 'schema.prisma') })
   }
   const drift = async (models: string) => driftOf(shadow, await sourcesOf(models))

@@ -3,7 +3,7 @@ import { Command, Option } from 'commander'
 import { SetupError } from '../../contract/findings.ts'
 import type { Plan } from '../../migrate/plan.ts'
 import type { Shadow } from '../../migrate/shadow.ts'
-import { findSources, migrationsIn, type Sources } from '../../migrate/sources.ts'
+import { extensionsIn, findSources, migrationsIn, readSchema, type Sources } from '../../migrate/sources.ts'
 import { nextName, writeMigration } from '../../migrate/write-migration.ts'
 
 type Flags = { check?: boolean; empty?: boolean; acceptDataLoss?: boolean; schema?: string; migrations?: string }
@@ -30,7 +30,8 @@ export const command: Command = new Command('migrate')
 
 async function withShadow<Result>(sources: Sources, work: (shadow: Shadow) => Promise<Result>): Promise<Result> {
   const { openShadow } = await import('../../migrate/shadow.ts')
-  const shadow = await openShadow(await migrationsIn(sources.migrations), sources.setup)
+  const extensions = extensionsIn(await readSchema(sources.schema))
+  const shadow = await openShadow(await migrationsIn(sources.migrations), sources.setup, extensions)
   return work(shadow).finally(() => shadow.pglite.close())
 }
 

@@ -103,6 +103,10 @@ test.each([
   expect(await sql(direct, 'SELECT name FROM "My shop"."Contact"')).toEqual([{ name: 'Ada' }])
 })
 
+test.each(['options=-c%20jit%3Doff', 'statement_timeout=5000'])('the refusal of %s is reported', async (parameter) => {
+  await expect(open(`${(await pooled()).url}?${parameter}`)).rejects.toThrow(/unsupported startup parameter/)
+})
+
 test('a query that PgBouncer gives up on is a 503', async () => {
   const { url } = await pooled({ size: 2, settings: 'query_wait_timeout = 2' })
   const { prisma, serverOptions } = await open(url)
