@@ -31,6 +31,7 @@ const SUITES: Record<string, (options: Options) => unknown> = {
   mock: ({ rounds, seconds }) => mocks(rounds, seconds),
   memory: (options) => soak(options.soak),
   'large-contract': script('large-contract'),
+  diff: script('diff'),
   shop: script('shop'),
 }
 
