@@ -6,9 +6,8 @@ import type { Site } from '../site.ts'
 import { Router } from './router.ts'
 
 /**
- * Express ignores case and a fragment, and its version 4 some doubled slashes.
- * So with `passUnhandled`, `/ADMIN` would reach the app's route
- * for `/admin` with none of that operation's checks. This gives a function that refuses such a request.
+ * Express ignores case, a fragment and, in version 4, some doubled slashes. So with `passUnhandled`, `/ADMIN` would reach
+ * the app's route for `/admin` with none of that operation's checks. This gives a function that refuses such a request.
  */
 export function prepareLookalikes({ contract, handlers }: Site): (exchange: Exchange) => void {
   const [exact, loose] = [new Router<Operation>(), new Router<Operation>()]

@@ -3,9 +3,11 @@ import { Validator } from '@cfworker/json-schema'
 import { expect, test } from 'vitest'
 import { lintContract } from '../../../src/contract/lint/lint.ts'
 import { loadContract } from '../../../src/contract/load.ts'
+import { generateTypes } from '../../../src/generate/handler-types.ts'
 import { handlerFiles } from '../../../src/generate/project/handler-files.ts'
+import { compile } from '../../generate/compiler.ts'
 import { json, ok, serve } from '../../support/api.ts'
-import { contractFile, folderWith } from '../../support/files.ts'
+import { contractFile, folderWith, projectRoot } from '../../support/files.ts'
 import { integer, object, stateful, text } from '../../support/mock.ts'
 import { LIST_OF_TEXTS, withErrors } from '../../support/own-errors.ts'
 
@@ -79,6 +81,47 @@ test('a status with a schema of its own gets that one', async () => {
     await serve(contract, { formatError, security: { token: () => null } }),
   ])
     expect((await request('/notes/1', { method: 'PUT' })).body).toEqual({ reason: 'This needs credentials: token.' })
+})
+
+test('each mapper that init writes compiles, and so does a module that uses the hooks and the request', async () => {
+  const files = {}
+  for (const [index, [, schema]] of SHAPES.entries()) {
+    const contract = await loadContract(contractFile(withErrors(schema)))
+    files[`errors${index}.ts`] = handlerFiles(contract, false)['src/errors.ts']
+    files['api.ts'] = generateTypes(contract)
+  }
+  files['module.ts'] = `import type { ErrorRequestHandler } from 'express'
+    import helmet from 'helmet'
+    import type { HandlerModule } from 'specbound'
+    import type { Handlers, Security } from './api.ts'
+    const getNote: Handlers['getNote'] = ({ method, url, ip, operationId, raw }) =>
+      ({ status: 200, body: { text: method + url + ip + operationId.trim() + raw.get('x-tenant') } })
+    const security: Security = { token: (id, { raw }) => (raw.secure ? { id } : null) }
+    declare const onError: ErrorRequestHandler
+    export default {
+      handlers: { getNote },
+      security,
+      middleware: [helmet(), (req, res, next) => next(res.locals[req.path]), onError],
+      aroundHandler: async (request, next) => (request.ip ? await next() : { status: 403 }),
+      formatError: (problem, request) => (request.operationId ? { status: 422, body: [problem.title] } : undefined),
+    } satisfies HandlerModule`
+  files['wrong.ts'] = `import type { Handlers } from './api.ts'
+    export const getNote: Handlers['getNote'] = ({ raw }) => raw.nothing`
+  const modules = (name) => [join(projectRoot, 'node_modules', name)]
+  const paths = {
+    specbound: [join(projectRoot, 'src/index.ts')],
+    express: modules('@types/express/index.d.ts'),
+    helmet: modules('helmet/index.d.mts'),
+  }
+  const loose = {
+    exactOptionalPropertyTypes: false,
+    noPropertyAccessFromIndexSignature: false,
+    noImplicitReturns: false,
+  }
+  const errors = await compile(files, { ...loose, target: 'es2023', lib: ['es2023'], paths })
+  expect(Object.entries(errors).filter(([, text]) => text)).toEqual([
+    ['wrong.ts', expect.stringContaining("'nothing'")],
+  ])
 })
 
 const codes = async (contract, code) =>

@@ -179,7 +179,7 @@ test('no other spelling of a secured path reaches its route', async () => {
     await plainServer(express().use(api.middleware).use('/v1', routes)),
   ]
   const statusOf = async (origin, path) => (await once(get(origin, { path }), 'response'))[0].resume().statusCode
-  for (const path of ['/V1/pets/mine', '/v1/pets/MINE', '/v1/pets/mine#a', '/v1\\pets/mine#'])
+  for (const path of ['/V1/pets/mine', '/v1/pets/MINE', '/v1/pets/mine#a', '/v1/pets\\mine#'])
     expect([path, await statusOf(open, path), await statusOf(guarded, path)]).toEqual([path, 202, 404])
   expect([await statusOf(guarded, '/v1/pets/mine/'), await statusOf(guarded, '/v1/pets/Rex')]).toEqual([401, 200])
 })
