@@ -45,7 +45,7 @@ test.each([
   await form.locator('button.authorize').click()
   await form.getByText('Logout').waitFor()
   await form.getByText('Close').click()
-  await page.locator('.opblock-summary-control').click()
+  await page.getByRole('button', { name: 'GET /me', exact: true }).click()
   await page.getByText('Try it out').click()
   const [response] = await Promise.all([page.waitForResponse(`${origin}/me`), page.locator('button.execute').click()])
 
