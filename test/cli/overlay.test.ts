@@ -67,6 +67,9 @@ test('init --from copies the overlays, and its scripts apply them', async () => 
   expect((await runCli(['init', 'api', '--from', 'theirs/v1.json', ...BOTH], { cwd })).code).toBe(0)
   const { scripts } = JSON.parse(readFileSync(join(cwd, 'api/package.json'), 'utf8'))
   expect(scripts.start).toContain('spec/theirs/v1.json --overlay spec/ours/names.json --overlay spec/ours/limit.json')
+  expect(readFileSync(join(cwd, 'api/test/api.ts'), 'utf8')).toContain(
+    "overlays: ['spec/ours/names.json', 'spec/ours/limit.json']",
+  )
   const generate = scripts.generate.split(' && ')[0].split(' ').slice(1)
   expect(await runCli([...generate, '--check'], { cwd: join(cwd, 'api') })).toMatchObject({ code: 0 })
 })

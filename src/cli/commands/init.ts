@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import { relative, resolve } from 'node:path'
 import { Command } from 'commander'
+import { SetupError } from '../../contract/findings.ts'
 import { withTarballInside } from '../../generate/project/deployment-files.ts'
 import { ownSpecifier } from '../../generate/project/own-package.ts'
 import { EXAMPLE_CONTRACT, projectFiles } from '../../generate/project/project-files.ts'
@@ -21,9 +22,11 @@ export const command: Command = withContractOptions(new Command('init'))
   .option('--from <contract>', 'start from this contract, and not from the example')
   .option('--install', 'run npm install in it')
   .action(async (dir: string, flags: Flags) => {
+    if (flags.overlays && !flags.from)
+      throw new SetupError('--overlay changes the contract that --from names. Give both.')
     const project = resolve(dir)
     const contract = await openContract(flags.from ?? EXAMPLE_CONTRACT, flags)
-    const files = projectFiles(project, contract, flags.allowRemoteRefs ? ['--allow-remote-refs'] : [])
+    const files = projectFiles(project, contract, flags)
     const { specifier } = withTarballInside(project, ownSpecifier(project))
     const kept = writeProject(project, files)
     console.log(`Wrote a project in ${project}. It depends on specbound as ${specifier}.`)

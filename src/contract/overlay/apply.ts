@@ -28,8 +28,8 @@ export function applyOverlays(root: JsonObject, overlays: Source[], sources: Sou
 class Editor {
   readonly #tree: Tree
   readonly #sources: Sources
-  /** The nodes that the current action has made or added to. Two references may lead to one of them. */
-  readonly #done = new Set<object>()
+  /** The parts of the current update that each node has had. Two references may lead to one node. */
+  readonly #given = new Map<object, Set<unknown>>()
 
   constructor(tree: Tree, sources: Sources) {
     this.#tree = tree
@@ -41,7 +41,7 @@ class Editor {
     const members = action
       .select(this.#tree.view(String(node.target).includes('..')))
       .map((location) => this.#tree.memberAt(location))
-    this.#done.clear()
+    this.#given.clear()
     if (members.length === 0) this.#warnOfNoMatch(action)
     else if (node.remove) this.#remove(members, node)
     else for (const member of members) this.#update(member, node)
@@ -85,6 +85,7 @@ class Editor {
   }
 
   #merge(target: Container, update: JsonObject): void {
+    if (!this.#isFirst(target, update)) return
     // The fields beside a new `$ref` stay beside it.
     const isRedirected = typeof update.$ref === 'string'
     for (const [key, value] of Object.entries(update)) {
@@ -93,17 +94,15 @@ class Editor {
       const [content] = isContainer(old) ? this.#tree.layersOf(old) : []
       // A key with nothing after it, as in the specification's own example, leaves a mapping or a list as it is.
       if (content && value === null) continue
-      if (content && this.#done.has(content)) continue
       if (Array.isArray(content) && Array.isArray(value)) this.#append(content, key, [update, key])
-      else if (isObject(content) && isObject(value)) this.#merge(content, value)
+      else if (isObject(content) && isObject(value)) this.#merge(old as Container, value)
       else this.#set([holder, key], [update, key])
     }
   }
 
   #append(list: unknown[], name: string | undefined, from: Place): void {
     const value = valueIn(from)
-    if (this.#done.has(list)) return
-    this.#done.add(list)
+    if (!this.#isFirst(list, value)) return
     if (Array.isArray(value) && value.length === 0 && list.length > 0) {
       const message = 'An update adds to a list, so this empty one changes nothing.'
       this.#sources.report.warn('bad-overlay', from, message, 'To replace a list, remove it in an earlier action.')
@@ -116,10 +115,18 @@ class Editor {
 
   #set([holder, key]: [object, string], from: Place): void {
     const copy = this.#tree.copyOf(valueIn(from))
-    if (isContainer(copy)) this.#done.add(copy)
+    if (isContainer(copy)) this.#isFirst(copy, valueIn(from))
     if (key === '$ref') this.#tree.noteReference(holder)
     setOwn(holder as JsonObject, key, copy)
     this.#sources.move([holder, key], from)
+  }
+
+  /** Notes that a node is given a part of the update, and tells whether that is new. */
+  #isFirst(node: object, part: unknown): boolean {
+    const parts = this.#given.get(node) ?? new Set()
+    if (parts.has(part)) return false
+    this.#given.set(node, parts.add(part))
+    return true
   }
 
   #warnOfNoMatch({ node }: Action): void {

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path'
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path'
 import { SetupError } from '../../contract/findings.ts'
 import type { Contract } from '../../contract/model.ts'
 import { generateClient } from '../client/client.ts'
@@ -38,10 +38,19 @@ Secured operations accept the \`API_TOKEN\` in \`.env\` as the token, key or pas
 and have the tests sign in to match in \`test/sign-in.ts\`.
 `
 
-/** Every file of a new project in the folder `project`. `flags` are those that reading its contract takes. */
-export function projectFiles(project: string, contract: Contract, flags: string[] = []): ProjectFiles {
+/** Every file of a new project in the folder `project`. The options are those that its contract was read with. */
+export function projectFiles(
+  project: string,
+  contract: Contract,
+  { allowRemoteRefs, overlays = [] }: { allowRemoteRefs?: boolean; overlays?: string[] } = {},
+): ProjectFiles {
   const isExample = contract.file === EXAMPLE_CONTRACT
-  const { entry, copies } = contractFiles(project, contract)
+  const { pathOf, copies } = contractFiles(project, contract)
+  const entry = pathOf(contract.file)
+  const flags = [
+    ...(allowRemoteRefs ? ['--allow-remote-refs'] : []),
+    ...overlays.flatMap((file) => ['--overlay', pathOf(resolve(file))]),
+  ]
   const schemes = schemesInUse(contract)
   const secured = schemes.length > 0
   const name = packageName(project)
@@ -49,8 +58,10 @@ export function projectFiles(project: string, contract: Contract, flags: string[
   const specbound = withTarballInside(project, ownSpecifier(project))
   return {
     ...specbound.files,
-    ...deploymentFiles(project, entry, flags),
-    'package.json': asJson(manifest(project, specbound.specifier, [forShell(entry), ...flags].join(' '), serveFlags)),
+    ...deploymentFiles(project, entry, flags.map(forShell)),
+    'package.json': asJson(
+      manifest(project, specbound.specifier, [entry, ...flags].map(forShell).join(' '), serveFlags),
+    ),
     'tsconfig.json': asJson(TSCONFIG),
     '.gitignore': template('project/gitignore'),
     'README.md': template('project/README.md', {
@@ -77,18 +88,18 @@ function asJson(value: unknown): string {
 }
 
 /** A contract that is in the project already stays where it is. Any other is copied, with its files' layout. */
-function contractFiles(project: string, contract: Contract): { entry: string; copies: ProjectFiles } {
+function contractFiles(project: string, contract: Contract): { pathOf(file: string): string; copies: ProjectFiles } {
   const files = contract.files.filter((file) => isAbsolute(file))
   const within = (folder: string, file: string): string => relative(folder, file).replaceAll(sep, '/')
   const holdsAll = (folder: string): boolean =>
     files.map((file) => within(folder, file)).every((path) => !path.startsWith('../') && !isAbsolute(path))
   const isInstalled = within(project, contract.file).startsWith('node_modules/')
   if (holdsAll(project) && !isInstalled)
-    return { entry: within(project, contract.file).replace(/^-/, './-'), copies: {} }
+    return { pathOf: (file) => within(project, file).replace(/^-/, './-'), copies: {} }
   let base = dirname(contract.file)
   while (!holdsAll(base) && dirname(base) !== base) base = dirname(base)
-  const copies = files.map((file) => [`spec/${within(base, file)}`, readFileSync(file)])
-  return { entry: `spec/${within(base, contract.file)}`, copies: Object.fromEntries(copies) }
+  const pathOf = (file: string): string => `spec/${within(base, file)}`
+  return { pathOf, copies: Object.fromEntries(files.map((file) => [pathOf(file), readFileSync(file)])) }
 }
 
 /** npm runs scripts with sh or with cmd.exe, and only double quotes mean the same to both. */

@@ -7,10 +7,12 @@ type Schemes = [string, SecurityScheme][]
 /** A new project's tests. `entry` is its contract's path, and `flags` are those that reading it takes. */
 export function testFiles(contract: Contract, schemes: Schemes, entry: string, flags: string[]): ProjectFiles {
   const remote = flags.includes('--allow-remote-refs') ? ', allowRemoteRefs: true' : ''
+  const overlays = flags.filter((_, index) => flags[index - 1] === '--overlay').map(quoted)
+  const reading = remote + (overlays.length > 0 ? `, overlays: [${overlays.join(', ')}]` : '')
   return {
     'vitest.config.ts': template('project/vitest.config.ts'),
     'test/setup.ts': template('project/test/setup.ts'),
-    'test/api.ts': template('project/test/api.ts.txt', { CONTRACT: `contract: ${quoted(entry)}${remote}` }),
+    'test/api.ts': template('project/test/api.ts.txt', { CONTRACT: `contract: ${quoted(entry)}${reading}` }),
     'test/sign-in.ts': template('project/test/sign-in.ts.txt', { BODY: signInBody(schemes) }),
     'test/api.test.ts': exampleTest(contract),
     'test/contract.ts': template('project/test/contract.ts', {

@@ -257,6 +257,17 @@ components: { schemas: { Note: { $ref: note.yaml }, Id: { type: integer } } }`
     expect(document.paths['/b'].get.parameters[0]).toMatchObject({ 'x-uses': ['a'], 'x-new': { list: ['b'] } })
   })
 
+  test('has a shared part changed by each field of one update that leads to it', async () => {
+    const schema = (name) =>
+      `{ get: { responses: { 200: { content: { application/json: { schema: { required: [${name}] } } } } } } }`
+    const contract = await load(
+      main,
+      `\n  - { target: $.paths, update: { /a: ${schema('a')}, /b: ${schema('b')} } }`,
+      others,
+    )
+    expect(contract.document.components.schemas.Note.required).toEqual(['a', 'b'])
+  })
+
   test('reads the references of an overlay from the main file, wherever they are put', async () => {
     const contract = await load(
       main,

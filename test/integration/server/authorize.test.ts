@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { jwtVerifier } from '../../../src/server/jwt/verifier.ts'
+import { jwtVerifier } from '../../../src/index.ts'
 import { ok, serve } from '../../support/api.ts'
 import { openPage } from '../../support/browser.ts'
 import { startProvider } from '../../support/identity-provider.ts'

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { jwtVerifier } from '../../../src/server/jwt/verifier.ts'
+import { jwtVerifier } from '../../../src/index.ts'
 import { memoryLogger, ok, serve } from '../../support/api.ts'
 import { signingKey, startProvider } from '../../support/identity-provider.ts'
 
@@ -16,7 +16,7 @@ async function start(options = () => ({})) {
   const logger = memoryLogger()
   const login = jwtVerifier({ issuer: provider.issuer, audience: 'notes', ...options(provider) })
   const handlers = { me: ({ principal }) => ({ status: 200, body: principal }) }
-  const { request } = await serve(contract, { handlers, security: { login: (token) => login(token, { log: logger }) } })
+  const { request } = await serve(contract, { handlers, security: { login }, logger })
   const get = async (token) => request('/me', { headers: { authorization: `Bearer ${await token}` } })
   return {
     provider,
