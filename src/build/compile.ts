@@ -89,7 +89,7 @@ export function openEmbedded() {
   throw new SetupError('DATABASE_URL is not set, and a build has no embedded database. Set it to a PostgreSQL server.')
 }`
 
-/** One copy of Specbound for the server and the handlers, without the embedded database. */
+/** One copy of Specbound for the server and the handlers, without the mock and the embedded database. */
 function specbound(): Plugin {
   const embedded = ownModule('prisma/embedded')
   return {
@@ -98,6 +98,12 @@ function specbound(): Plugin {
       onResolve({ filter: /^specbound(\/(prisma|check))?$/ }, ({ path }) => ({
         path: ownModule(`.${path.slice('specbound'.length)}/index`),
       }))
+      onResolve({ filter: /^specbound\/mock$/ }, ({ path, kind }) =>
+        kind === 'dynamic-import'
+          ? { path, namespace: 'no-mock' }
+          : { errors: [{ text: 'A build has no mock. Load it with `await import()`, and only in development.' }] },
+      )
+      onLoad({ filter: /./, namespace: 'no-mock' }, () => ({ contents: "throw new Error('A build has no mock.')" }))
       onLoad({ filter: /embedded\.[jt]s$/ }, ({ path }) =>
         path === embedded ? { contents: NO_EMBEDDED_DATABASE } : undefined,
       )

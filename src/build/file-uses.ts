@@ -59,6 +59,11 @@ export function findFileUses(code: string, file: string): FileUses {
       if (declaration) next(declaration, state)
     },
     VariableDeclarator(node, state, next) {
+      const members = node.init?.type === 'MetaProperty' && node.id.type === 'ObjectPattern' ? node.id.properties : []
+      for (const member of members) {
+        const own = member.type === 'Property' && member.value.type === 'Identifier' && metaPlace(member.key, file)
+        if (own) variables.set(code.slice(member.value.start, member.value.end), own)
+      }
       const place = placeOf(node.init)
       if (place && node.id.type === 'Identifier') {
         variables.set(node.id.name, place)
@@ -80,12 +85,9 @@ function evaluate(node: AnyNode | null | undefined, file: string, variables: Map
   switch (node?.type) {
     case 'Identifier':
       return variables.get(node.name)
-    case 'MemberExpression': {
-      const name = node.property.type === 'Identifier' ? node.property.name : ''
-      if (node.object.type !== 'MetaProperty') return /^(href|pathname)$/.test(name) ? inner(node.object) : undefined
-      if (name === 'dirname') return { path: `${dirname(file)}/` }
-      return name === 'url' || name === 'filename' ? { path: file } : undefined
-    }
+    case 'MemberExpression':
+      if (node.object.type === 'MetaProperty') return metaPlace(node.property, file)
+      return /^(href|pathname)$/.test(nameOf(node.property)) ? inner(node.object) : undefined
     case 'BinaryExpression':
       return node.operator === '+' ? extend(inner(node.left), textOf(node.right), (a, b) => a + b) : undefined
     case 'TemplateLiteral': {
@@ -103,7 +105,7 @@ function evaluate(node: AnyNode | null | undefined, file: string, variables: Map
     }
     case 'CallExpression': {
       const [first, ...rest] = node.arguments
-      const name = calleeName(node) ?? ''
+      const name = calleeName(node)
       if (/^(fileURLToPath|pathToFileURL|normalize)$/.test(name)) return inner(first)
       const start = /^(dirname|join|resolve)$/.test(name) ? inner(first) : undefined
       if (name === 'dirname') return start && !start.isPartial ? { path: `${dirname(start.path)}/` } : start
@@ -112,6 +114,12 @@ function evaluate(node: AnyNode | null | undefined, file: string, variables: Map
     default:
       return undefined
   }
+}
+
+/** What a member of `import.meta` names. */
+function metaPlace(member: AnyNode, file: string): Place | undefined {
+  if (nameOf(member) === 'dirname') return { path: `${dirname(file)}/` }
+  return /^(url|filename)$/.test(nameOf(member)) ? { path: file } : undefined
 }
 
 function extend(place: Place | undefined, more: Text, add: (path: string, text: string) => string): Place | undefined {
@@ -134,8 +142,11 @@ function textOf(node: AnyNode | undefined): Text {
 }
 
 /** `join` for `join()`, `path.join()` and what compilers make of them, `(0, path.join)()`. */
-function calleeName({ callee }: CallExpression | NewExpression): string | undefined {
+function calleeName({ callee }: CallExpression | NewExpression): string {
   const called = callee.type === 'SequenceExpression' ? callee.expressions.at(-1) : callee
-  const name = called?.type === 'MemberExpression' ? called.property : called
-  return name?.type === 'Identifier' ? name.name : undefined
+  return nameOf(called?.type === 'MemberExpression' ? called.property : called)
+}
+
+function nameOf(node: AnyNode | undefined): string {
+  return node?.type === 'Identifier' ? node.name : ''
 }

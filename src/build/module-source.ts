@@ -7,9 +7,7 @@ import { type FileUses, findFileUses } from './file-uses.ts'
  * it had been copied, and the files that it names are copied to where it then looks for them.
  */
 export const OWN_PLACE: Record<string, string> = {
-  'import.meta.url': '__module.url',
-  'import.meta.dirname': '__module.dirname',
-  'import.meta.filename': '__module.filename',
+  'import.meta': '__module',
   __dirname: '__module.dirname',
   __filename: '__module.filename',
 }
@@ -20,7 +18,7 @@ export function prelude(base: string): string {
     "import * as __modules from 'node:module'; import * as __paths from 'node:path'; import * as __urls from 'node:url'",
     'const require = __modules.createRequire(import.meta.url)',
     `const __place = (path) => { const filename = __paths.join(__urls.fileURLToPath(import.meta.url), '..', path.startsWith('/') ? '' : ${JSON.stringify(base)}, path)`,
-    'return { filename, dirname: __paths.dirname(filename), url: __urls.pathToFileURL(filename).href } };',
+    'return { filename, dirname: __paths.dirname(filename), url: __urls.pathToFileURL(filename).href, resolve: import.meta.resolve } };',
   ].join('; ')
 }
 

@@ -148,9 +148,11 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import common from './deep/common.cjs'
 const load = createRequire(import.meta.url)
+const { dirname } = import.meta
+if (process.env.DEVELOPING) await import('specbound/mock')
 const read = (path) => readFileSync(path, 'utf8')
 export const settings = new URL('../.env', import.meta.url)`
-  const facts = `[read(new URL('../views/a.txt', import.meta.url)), read(join(import.meta.dirname, '../../shared/b.txt')),
+  const facts = `[read(new URL('../views/a.txt', import.meta.url)), read(join(dirname, '../../shared/b.txt')),
     common, load('./d.json'), read(['ex', 'tra/e.txt'].join('').replace(/^/, 'api/'))]`
   const files = projectWith(head, facts, {
     'src/deep/common.cjs':
@@ -292,6 +294,7 @@ test.each([
     /src holds something that `specbound build` did not write/,
   ],
   ['no start script and no contract', '', [], /name what to build/],
+  ['the mock', "import 'specbound/mock'", ARGS, /index\.ts:1: A build has no mock/],
   ['an unknown package', '', [...ARGS, '--external', 'nothing'], /"nothing" is not one/],
 ])('%s is refused', SLOW, async (_, head, args, message) => {
   const project = folderWith(projectWith(head, '1'))

@@ -18,6 +18,7 @@ test.each([
   ],
   ["const root = new URL('..', import.meta.url); read(new URL('keys/a.pem', root))", ['/app/keys/a.pem']],
   ["export const root = join(__dirname, '..')", ['/app']],
+  ["const { dirname: here } = import.meta; read(join(here, 'a'))", ['/app/src/a']],
   ['read(join(__dirname, name))', ['/app/src']],
   ["// join(__dirname, 'a')\nread('__dirname', new URL('https://example.com', import.meta.url), join('a', 'b'))", []],
   ["globalThis['__dirname'] = dirname(fileURLToPath(import.meta.url))", []],
