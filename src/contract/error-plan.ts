@@ -1,7 +1,8 @@
 import type { Shape } from './schema/shape.ts'
 
 /** What is known about an error. Within a list, `message` and `field` are those of one violation. */
-export type ErrorFact = 'message' | 'title' | 'status' | 'statusText' | 'code' | 'field' | 'requestId' | 'path' | 'now'
+export type ErrorFact =
+  'message' | 'title' | 'status' | 'statusText' | 'code' | 'type' | 'field' | 'requestId' | 'path' | 'now'
 
 /** How to fill in a contract's error schema, as far as the names and types of its fields tell. */
 export type ErrorPlan =
@@ -70,9 +71,15 @@ function planOf(shape: Shape, name: string, place: Place): ErrorPlan | undefined
     return /^(ok|success|error|failed)$/i.test(name) ? { constant: /^[ef]/i.test(name) } : otherwise(false)
   if (!types.has('string') && (types.has('integer') || types.has('number')))
     return /status|code/i.test(name) ? { fact: 'status' } : otherwise(shape.get('minimum') ?? 0)
+  const format = shape.get('format')
+  const example = shape.get('examples')?.[0]
+  if (format === 'date-time') return required || /time|date$/i.test(name) ? { fact: 'now' } : undefined
+  if (format?.startsWith('uri') && /type$/i.test(name)) return { fact: 'type' }
+  // No fact is sure to have a given form.
+  if (format === 'uri' || format === 'uuid' || shape.get('pattern') !== undefined)
+    return otherwise(example ?? (format === 'uuid' ? '00000000-0000-0000-0000-000000000000' : 'about:blank'))
   const fact = inList && FIELD.test(name) ? 'field' : TEXTS.find(([pattern]) => pattern.test(name))?.[1]
   // `"status": "error"` is as common as `"status": "404"`.
-  const example = shape.get('examples')?.[0]
   if (fact === 'statusText' && typeof example === 'string' && !/^\d+$/.test(example)) return { constant: example }
   return fact ? { fact } : required ? { fact: 'message' } : undefined
 }

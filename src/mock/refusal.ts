@@ -48,6 +48,7 @@ export function declaredErrors(contract: Contract): FormatError | undefined {
       status,
       statusText: String(status),
       code: problem.type.split(':').at(-1),
+      type: problem.type,
       field: '',
       requestId,
       path: url.split('?', 1)[0],

@@ -14,6 +14,11 @@ import { LIST_OF_TEXTS, withErrors } from '../../support/own-errors.ts'
 const list = (items) => ({ type: 'array', items })
 const REQUIRED = 'text is required'
 const SHAPES = [
+  [
+    'fields with formats',
+    object({ type: { ...text, format: 'uri' }, traceId: { ...text, format: 'uuid' } }, ['type']),
+    { type: 'urn:specbound:problem:invalid-request' },
+  ],
   ['a list of texts', LIST_OF_TEXTS, { errors: [REQUIRED] }],
   [
     'a nested list',
@@ -81,6 +86,19 @@ test('a status with a schema of its own gets that one', async () => {
     await serve(contract, { formatError, security: { token: () => null } }),
   ])
     expect((await request('/notes/1', { method: 'PUT' })).body).toEqual({ reason: 'This needs credentials: token.' })
+})
+
+test('an operation whose errors differ from the rest gets its own schema', async () => {
+  const contract = withErrors(LIST_OF_TEXTS)
+  contract.paths['/odd'] = {
+    get: { responses: { ...ok(), default: { description: '', ...json(object({ reason: text })) } } },
+  }
+  const { request } = await serve(contract, {
+    formatError: await writtenMapper(contract),
+    security: { token: () => null },
+  })
+  expect(Object.keys((await request('/odd')).body)).toEqual(['reason'])
+  expect(Object.keys((await request('/notes/1')).body)).toEqual(['errors'])
 })
 
 test('each mapper that init writes compiles, and so does a module that uses the hooks and the request', async () => {
