@@ -11,7 +11,7 @@ const actions = [
   { target: "$..['x-seen']", update: 'twice' },
 ]
 
-test.for(entries)('an overlay changes every GET of %s, and nothing else', async (entry) => {
+test.for(entries.map(({ entry }) => entry))('an overlay changes every GET of %s, and nothing else', async (entry) => {
   const overlay = join(folderWith({ 'overlay.json': { overlay: '1.0.0', actions } }), 'overlay.json')
   const before = await loadContract(join(corpus, entry))
   const after = await loadContract(join(corpus, entry), { overlays: [overlay] })

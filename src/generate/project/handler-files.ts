@@ -66,15 +66,16 @@ function handlerFile(file: string, operations: Operation[]): string {
     const { id, method, path, summary, parameters, body } = operation
     const groups = Object.entries(GROUPS).filter(([location]) => parameters.some((each) => each.in === location))
     const given = [...groups.map(([, group]) => group), ...(body ? ['body'] : [])]
+    // With a return type, the compiler names a wrong field on the first line of its error.
     const lines = [
       `${method} ${path}${summary ? `: ${summary.trim().replace(/\s+/g, ' ')}` : ''}`,
-      `async ${key(id)}(${given.length > 0 ? `{ ${given.join(', ')} }` : ''}) {`,
+      `async ${key(id)}(${given.length > 0 ? `{ ${given.join(', ')} }` : ''}): Promise<Replies[${quoted(id)}]> {`,
       `  return ${replyOutline(operation)}`,
       '},',
     ]
     return lines.map((line) => `  ${lineComment(line)}`).join('\n')
   })
-  return `import type { Handlers } from '../../generated/api/index.ts'
+  return `import type { Handlers, Replies } from '../../generated/api/index.ts'
 // import { prisma } from '../database.ts'
 
 type Operations =
