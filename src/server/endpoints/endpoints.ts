@@ -30,8 +30,6 @@ export function prepareEndpoints(
       swaggerUi ??= import('./swagger-ui.ts').then(({ prepareSwaggerUi }) =>
         prepareSwaggerUi(all.map(({ contract }) => contract)),
       )
-      // With helmet's value, the window in which a user signs in at a provider could not report back.
-      exchange.res.removeHeader('cross-origin-opener-policy')
       dropIfStalled(exchange.res, runtime.settings.limits.stallTime)
       await (await swaggerUi)(exchange)
     })

@@ -61,7 +61,7 @@ test("helmet's headers are sent, but pages and Swagger UI keep the policy that t
     const [ours, own] = [request, plain.request].map((send) => send(path, { headers: { accept: 'text/html' } }))
     expect((await ours).headers['content-security-policy']).toBe((await own).headers['content-security-policy'])
   }
-  expect((await request('/docs/')).headers['cross-origin-opener-policy']).toBeUndefined()
+  expect((await request('/docs/')).headers['cross-origin-opener-policy']).toBe('unsafe-none')
 })
 
 test('morgan logs the status that was sent, through a port and through api.fetch', async () => {
