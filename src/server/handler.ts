@@ -15,7 +15,8 @@ export interface BasicCredentials {
 /** Answers who a credential belongs to, or null when it is not valid. The server compares the scopes. */
 export type Verifier<Credential = string, Caller extends Principal = Principal> = (
   credential: Credential,
-  request: RequestDetails,
+  // The server always gives one. As a rest parameter, it lets your own code call a verifier with the credential alone.
+  ...request: RequestDetails[]
 ) => Caller | null | undefined | Promise<Caller | null | undefined>
 
 /** The part of pino's interface that the server uses. */

@@ -57,6 +57,11 @@ const ACCEPTED = [
     same<Pick<Request['patch'], 'title' | 'tags'>, { title?: string | null; tags?: string[] | null }>(true)`,
   ],
   [
+    'a verifier that reads its request, and a call of one without a request',
+    `const token: Security['token'] = (id, { ip }) => ({ id: id + ip.trim() })
+    token('abc')`,
+  ],
+  [
     'a verifier for each scheme in use',
     `const security: Security<User> = {
       token: async (token) => (token.length > 1 ? { id: token, role: 'admin' } : null),
