@@ -36,6 +36,7 @@ ofProduct:
     description: A cart with one product in it.
     tags: [Orders]
     security: [{ login: [] }]
+    x-shared: true
     x-rate-limit: { limit: 600, window: 60 }
     parameters:
       - $ref: "common.yaml#/parameters/id"

@@ -6,16 +6,19 @@ import { successResponses } from '../contract/operations.ts'
 import { escapeComponent } from '../media/write-parameter.ts'
 import { encodeRequest } from '../samples/encode-request.ts'
 import type { SampleRequest } from '../samples/request.ts'
+import { noteWrite } from './changes.ts'
 import { type Call, type Exchange, isSafe } from './exchange.ts'
 import { judge } from './judge/judge.ts'
 import { headersForLink } from './requests/link-headers.ts'
-import type { Caller, Run } from './run.ts'
+import type { Caller, Renewer, Run } from './run.ts'
 import { parseBody } from './wire/body.ts'
 import { SIGNS_OUT } from './wire/credentials.ts'
 import { NOTHING, type Received, type Sent, transport } from './wire/transport.ts'
 
 /** Ends a run early, with what it has found. */
 export class Halt extends Error {}
+
+type Asked = Pick<Exchange, 'operation' | 'described' | 'request' | 'call'>
 
 const RETRIES = 2
 /** An operation that hangs this often is left alone, or each of its probes would wait out the timeout. */
@@ -26,6 +29,7 @@ export class HttpCaller implements Caller {
   requests = 0
   signal: AbortSignal | undefined
   onRequest: (() => void) | undefined
+  renewer: Renewer | undefined
   readonly #run: Run
   #answered = false
   #halted: string | undefined
@@ -37,12 +41,15 @@ export class HttpCaller implements Caller {
   }
 
   send(operation: Operation, request: SampleRequest, call: Call = {}): Promise<Exchange> {
-    const { contract, settings, files } = this.#run
-    const { url, headers, body } = encodeRequest(contract, operation, request)
-    const bytes = call.body !== undefined ? Buffer.from(call.body) : body === undefined ? undefined : files.fill(body)
-    const method = call.method ?? operation.method
-    const sent = this.#prepare(method, settings.basePath + url, { accept: acceptFor(operation), ...headers }, call)
-    return this.#exchange({ operation, described: !call.method, request, call, sent: { ...sent, body: bytes } })
+    return this.#exchange({ operation, described: !call.method, request, call }, () =>
+      this.#encode(operation, request, call),
+    )
+  }
+
+  async sendUnjudged(operation: Operation, request: SampleRequest, call: Call = {}): Promise<Exchange> {
+    const sent = this.#encode(operation, request, call)
+    const received = await this.#transport(operation, sent)
+    return (await this.#read({ operation, described: true, request, call }, sent, received)).exchange
   }
 
   async follow(url: URL, source: Exchange, call: Call): Promise<Exchange | undefined> {
@@ -52,8 +59,17 @@ export class HttpCaller implements Caller {
     if (found && settings.excluded.has(found)) return undefined
     const operation = found ?? source.operation
     const headers = { accept: found ? acceptFor(found) : '*/*', ...headersForLink(this.#run, operation, source) }
-    const sent = this.#prepare('GET', url.pathname + url.search, headers, call)
-    return this.#exchange({ operation, described: !!found, call, sent })
+    const prepare = (): Sent => this.#prepare('GET', url.pathname + url.search, headers, call)
+    return this.#exchange({ operation, described: !!found, call }, prepare)
+  }
+
+  #encode(operation: Operation, request: SampleRequest, call: Call): Sent {
+    const { contract, settings, files } = this.#run
+    const { url, headers, body } = encodeRequest(contract, operation, request)
+    const bytes = call.body !== undefined ? Buffer.from(call.body) : body === undefined ? undefined : files.fill(body)
+    const method = call.method ?? operation.method
+    const sent = this.#prepare(method, settings.basePath + url, { accept: acceptFor(operation), ...headers }, call)
+    return { ...sent, body: bytes }
   }
 
   #prepare(method: string, target: string, own: Record<string, string>, call: Call): Sent {
@@ -82,16 +98,43 @@ export class HttpCaller implements Caller {
     }
   }
 
-  async #exchange(asked: Omit<Exchange, keyof Received | 'type' | 'data'>): Promise<Exchange> {
-    const { contract, settings, instances } = this.#run
-    const { operation, sent } = asked
+  /** `prepare` is called again when the credentials have changed. */
+  async #exchange(asked: Asked, prepare: () => Sent): Promise<Exchange> {
+    const { settings, instances, userName } = this.#run
+    const { operation } = asked
     if (this.#halted || this.signal?.aborted) throw new Halt(this.#halted ?? 'The run was stopped.')
+    // Any request of the second user's may rightly be refused.
+    if (userName === 'second user') asked.call = { what: 'a request of the second user', ...asked.call, provokes: true }
+    await this.renewer?.renewIfDue()
+    let sent = prepare()
     const record = this.#run.recordOf(operation)
     const allowed = (settings.write || isSafe(sent.method)) && !settings.excluded.has(operation)
-    if (!allowed || record.timeouts >= MOST_TIMEOUTS) return { ...asked, ...NOTHING, type: '', data: undefined }
+    if (!allowed || record.timeouts >= MOST_TIMEOUTS) return { ...asked, sent, ...NOTHING, type: '', data: undefined }
 
-    const received = await this.#transport(operation, sent)
+    let received = await this.#transport(operation, sent)
+    if (received.status === 401 && !asked.call.as) {
+      await this.renewer?.renewAfterRefusal(operation, async () => {
+        sent = prepare()
+        received = await this.#transport(operation, sent)
+        return received.status
+      })
+    }
     if (received.failure === 'timeout') record.timeouts++
+    const { exchange, malformed } = await this.#read(asked, sent, received)
+    const isDown = received.failure === 'ECONNREFUSED'
+    // The request that brought the server down has been reported, and this one is innocent.
+    if (!isDown || this.#failures.length === 0) judge(this.#run, exchange, malformed)
+    instances.learn(exchange)
+    noteWrite(this.#run, exchange)
+    this.#failures = received.failure ? [...this.#failures, received.failure] : []
+    if (isDown || this.#failures.filter((each) => each === 'timeout').length >= 3 * MOST_TIMEOUTS) {
+      this.#halted = 'The server stopped answering.'
+      throw new Halt(this.#halted)
+    }
+    return exchange
+  }
+
+  async #read(asked: Asked, sent: Sent, received: Received): Promise<{ exchange: Exchange; malformed?: Error }> {
     if (received.failure && !this.#answered && /^E(?!CONNRESET|PIPE)|CERT|SIGN/.test(received.failure)) {
       throw new SetupError(
         `${sent.origin} cannot be reached (${received.failure}). Start the server, or check the URL.`,
@@ -99,23 +142,13 @@ export class HttpCaller implements Caller {
     }
     this.#answered = true
     const type = essenceOf(received.headers['content-type'] ?? '')
-    const exchange: Exchange = { ...asked, ...received, type, data: undefined }
-    let malformed: Error | undefined
+    const exchange: Exchange = { ...asked, sent, ...received, type, data: undefined }
     try {
-      if (received.bytes.length > 0 && !received.partial) exchange.data = await parseBody(contract, exchange)
+      if (received.bytes.length > 0 && !received.partial) exchange.data = await parseBody(this.#run.contract, exchange)
+      return { exchange }
     } catch (error) {
-      malformed = error as Error
+      return { exchange, malformed: error as Error }
     }
-    const isDown = received.failure === 'ECONNREFUSED'
-    // The request that brought the server down has been reported, and this one is innocent.
-    if (!isDown || this.#failures.length === 0) judge(this.#run, exchange, malformed)
-    instances.learn(exchange)
-    this.#failures = received.failure ? [...this.#failures, received.failure] : []
-    if (isDown || this.#failures.filter((each) => each === 'timeout').length >= 3 * MOST_TIMEOUTS) {
-      this.#halted = 'The server stopped answering.'
-      throw new Halt(this.#halted)
-    }
-    return exchange
   }
 
   async #transport(operation: Operation, sent: Sent): Promise<Received> {

@@ -12,14 +12,16 @@ export interface CheckOptions extends RunOptions {
   contract: string
   /** Fetches the contract's references to http and https addresses, which are otherwise refused. */
   allowRemoteRefs?: boolean
+  /** The paths of OpenAPI Overlay files, which are applied to the contract in order. */
+  overlays?: readonly (string | URL)[]
 }
 
 /**
  * Tests a running server against its contract. Faults are in the report; it rejects only when it cannot run: for bad
  * options, a contract that cannot be read, or a server that cannot be reached.
  */
-export async function check({ contract, allowRemoteRefs, ...options }: CheckOptions): Promise<CheckReport> {
-  return runSuite(await loadContract(contract, { allowRemoteRefs }), options)
+export async function check({ contract, allowRemoteRefs, overlays, ...options }: CheckOptions): Promise<CheckReport> {
+  return runSuite(await loadContract(contract, { allowRemoteRefs, overlays }), options)
 }
 
 /** A report as the command prints it, or as JUnit XML. */

@@ -3,10 +3,9 @@ import type { Exchange } from './exchange.ts'
 import type { CheckFinding } from './report.ts'
 import type { Files } from './requests/files.ts'
 import { FAULTS, type Rule, WARNINGS } from './rules.ts'
-import type { Settings } from './settings.ts'
 import { excerptOf } from './wire/body.ts'
-import type { Credentials } from './wire/credentials.ts'
 import { curlLine } from './wire/curl.ts'
+import type { Secrets } from './wire/secrets.ts'
 
 export interface Evidence {
   /** Findings of one rule that share a key are one. By default it is the message. */
@@ -26,14 +25,15 @@ export class Ledger {
   /** The paths that the faults' `curl` lines call. */
   readonly cited = new Set<string>()
   readonly #known = new Map<string, CheckFinding>()
-  readonly #settings: Settings
-  readonly #credentials: Credentials
+  /** The warnings that count as faults. */
+  readonly #failOn: ReadonlySet<string>
+  readonly #secrets: Secrets
   readonly #files: Files
 
-  constructor(settings: Settings, credentials: Credentials, files: Files) {
+  constructor(failOn: ReadonlySet<string>, secrets: Secrets, files: Files) {
     this.#files = files
-    this.#settings = settings
-    this.#credentials = credentials
+    this.#failOn = failOn
+    this.#secrets = secrets
   }
 
   add(code: Rule, exchange: Exchange, message: string, evidence: Evidence = {}): void {
@@ -51,12 +51,10 @@ export class Ledger {
       message: this.tidy(message.replace(/^./, (first) => first.toUpperCase())),
       basis: { ...FAULTS, ...WARNINGS }[code],
       operations: [operation.id],
-      curl: requests
-        .map((sent) => curlLine(sent, this.#settings, this.#credentials.secrets, this.#files.own))
-        .join('; '),
+      curl: requests.map((sent) => curlLine(sent, this.#secrets, this.#files.own)).join('; '),
     }
     for (const each of keys) this.#known.set(each, finding)
-    if (code in WARNINGS) this.warnings.push(finding)
+    if (code in WARNINGS && !this.#failOn.has(code)) this.warnings.push(finding)
     else {
       this.faults.push(finding)
       for (const { target } of requests) this.cited.add(target.replace(/\?.*/, ''))
@@ -65,12 +63,12 @@ export class Ledger {
 
   /** An answer's status, with what it says for itself. */
   quote(exchange: Exchange): string {
-    return exchange.status + excerptOf(exchange, (text) => this.#credentials.mask(text))
+    return exchange.status + excerptOf(exchange, (text) => this.#secrets.mask(text))
   }
 
   /** A server's words may hold a credential, or control codes for a terminal. */
   tidy(text: string): string {
-    const plain = this.#credentials.mask(text).replace(/\p{Cc}/gu, '\uFFFD')
+    const plain = this.#secrets.mask(text).replace(/\p{Cc}/gu, '\uFFFD')
     return plain.length > LONGEST_MESSAGE ? `${plain.slice(0, LONGEST_MESSAGE)}…` : plain
   }
 }

@@ -1,6 +1,6 @@
 /** What one run found. It is plain data, and holds no credentials. */
 export interface CheckReport {
-  /** No fault was found and, with `requireAll`, every chosen operation was exercised. */
+  /** There is no fault and no error and, with `requireAll`, every chosen operation was exercised. */
   ok: boolean
   title: string
   url: string
@@ -8,12 +8,37 @@ export interface CheckReport {
   requests: number
   /** What breaks the contract, or a MUST of an RFC. */
   faults: CheckFinding[]
-  /** Advice. It never fails a run. */
+  /** Advice. One that `failOn` names is among the faults instead. */
   warnings: CheckFinding[]
   operations: OperationResult[]
   maturity: Maturity
   /** The addresses of what the run made and did not delete. */
   leftBehind: string[]
+  /** The writes that went to something which the run did not create. */
+  changed: Change[]
+  /** What fails the run although it is no fault of the server's, such as a token that could not be renewed. */
+  errors: string[]
+  /** With `otherUser`, the result of each operation on a user's records. */
+  isolation?: IsolationResult[]
+}
+
+export interface Change {
+  /** The operation's id. */
+  operation: string
+  method: string
+  /** As it was called, with the base path. */
+  path: string
+  /** How many requests it accepted. */
+  requests: number
+}
+
+export interface IsolationResult {
+  /** The operation's id. */
+  id: string
+  /** Whether the second user was kept from the first user's records. `shared` and `public` are not tested. */
+  result: 'isolated' | 'exposed' | 'shared' | 'public' | 'untested'
+  /** Why it is untested. */
+  reason?: string
 }
 
 export interface CheckFinding {

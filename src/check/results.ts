@@ -7,13 +7,14 @@ import type { Run } from './run.ts'
 import { needsCredentials } from './wire/credentials.ts'
 
 /** `halted` is why the run ended early, if it did. */
-export function resultOf(run: Run, operation: Operation, halted: string | undefined): OperationResult {
+export function resultOf(runs: Run[], operation: Operation, halted: string | undefined): OperationResult {
+  const [run] = runs as [Run]
   const { id, method, path } = operation
   const isChosen = run.settings.chosen.includes(operation)
   const reason = isChosen ? whyNot(run, operation, halted) : undefined
   const failed = run.ledger.faults.some(({ operations }) => operations.includes(id))
   const result = failed ? 'failed' : !isChosen ? 'excluded' : reason ? 'unexercised' : 'passed'
-  const { requests } = run.recordOf(operation)
+  const requests = runs.reduce((sum, each) => sum + each.recordOf(operation).requests, 0)
   return { id, method, path, result, ...(reason && { reason: run.ledger.tidy(reason) }), requests }
 }
 

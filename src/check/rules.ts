@@ -1,4 +1,5 @@
 const CONTRACT = 'the contract'
+const OBJECT_AUTHORIZATION = 'OWASP API1:2023'
 
 /** What fails a run, each with what demands otherwise. */
 export const FAULTS = {
@@ -12,6 +13,9 @@ export const FAULTS = {
   'bad-header': CONTRACT,
   'invalid-accepted': CONTRACT,
   unsecured: CONTRACT,
+  'other-user-read': OBJECT_AUTHORIZATION,
+  'other-user-list': OBJECT_AUTHORIZATION,
+  'other-user-write': OBJECT_AUTHORIZATION,
   'missing-challenge': 'RFC 9110, 15.5.2',
   'missing-allow': 'RFC 9110, 15.5.6',
   'forbidden-body': 'RFC 9110, 6.4.1',
@@ -35,6 +39,7 @@ export const FAULTS = {
 export const WARNINGS = {
   'undeclared-refusal': 'OpenAPI, Responses Object',
   'undeclared-body': 'OpenAPI, Response Object',
+  'missing-error-body': CONTRACT,
   'valid-refused': CONTRACT,
   'loosely-accepted': CONTRACT,
   'any-credential-accepted': CONTRACT,

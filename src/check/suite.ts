@@ -1,10 +1,13 @@
+import { SetupError } from '../contract/findings.ts'
 import type { Contract, Operation } from '../contract/model.ts'
 import { templateNames } from '../contract/path-template.ts'
 import { Halt, HttpCaller } from './caller.ts'
 import { cleanUp, leftBehind } from './chain/clean-up.ts'
 import { exercise, exerciseInOtherStates } from './chain/exercise.ts'
 import { givenFor } from './chain/given-instances.ts'
+import { changesOf } from './changes.ts'
 import { isSafe } from './exchange.ts'
+import { Isolation } from './isolation/isolation.ts'
 import { maturityOf } from './maturity.ts'
 import { notModified, preconditions } from './probes/conditional.ts'
 import { constraints, inventedValues, unknownAddress, unreadableBodies } from './probes/constraints.ts'
@@ -17,9 +20,13 @@ import { paging } from './probes/paging.ts'
 import type { Probe } from './probes/probe.ts'
 import { security } from './probes/security.ts'
 import type { CheckReport } from './report.ts'
+import { Files } from './requests/files.ts'
+import { GivenValues } from './requests/given.ts'
 import { resultOf } from './results.ts'
 import { Run } from './run.ts'
-import type { RunOptions } from './settings.ts'
+import { type RunOptions, readSettings } from './settings.ts'
+import { isOnOwnAccount } from './users/account-operations.ts'
+import { isSameAccount, User } from './users/user.ts'
 import { SIGNS_OUT } from './wire/credentials.ts'
 
 /** The many requests of `constraints` come last, so that a rate limit cuts those short and not the others. */
@@ -43,10 +50,77 @@ const PROBES: Probe[] = [
 ]
 const METHOD_ORDER = ['GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE']
 
-/** Exercises each operation, probes each, and deletes what that made. */
+/** Signs in, exercises each operation, probes each, and deletes what that made. */
 export async function runSuite(contract: Contract, options: RunOptions): Promise<CheckReport> {
-  const run = new Run(contract, options, (each) => new HttpCaller(each))
-  const { caller, ledger, settings } = run
+  const settings = readSettings(contract, options)
+  const files = new Files()
+  const given = new GivenValues(contract, options.values ?? {}, files)
+  const run = new Run({ contract, settings, files, given }, (each) => new HttpCaller(each))
+  const other = settings.otherUser && run.forOtherUser(settings.otherUser)
+  const isolation = other && new Isolation({ owner: run, other })
+  const runs = other ? [run, other] : [run]
+  const users = runs.map((each) => new User(each))
+  const { ledger } = run
+
+  const accounts: string[] = []
+  let outcome: Outcome
+  try {
+    await enter(users, isolation)
+    outcome = await test(users, isolation, options)
+  } finally {
+    for (const user of users.toReversed()) await untilHalted(async () => void accounts.push(...(await user.leave())))
+  }
+
+  const operations = contract.operations.map((operation) => resultOf(runs, operation, outcome.halted))
+  const verdicts = contract.operations.flatMap((operation) => {
+    const verdict = isolation?.verdictOf(operation)
+    return verdict ? { id: operation.id, ...verdict } : []
+  })
+  const complete =
+    operations.every(({ result }) => result !== 'unexercised') && verdicts.every(({ result }) => result !== 'untested')
+  const errors = [...outcome.errors, isolation?.problem].flatMap((error) => (error ? ledger.tidy(error) : []))
+  return {
+    ok: ledger.faults.length === 0 && errors.length === 0 && (complete || !options.requireAll),
+    title: contract.title,
+    url: settings.origin + settings.basePath,
+    seed: settings.seed,
+    requests: requestsOf(runs),
+    faults: ledger.faults,
+    warnings: ledger.warnings,
+    errors,
+    operations,
+    ...(isolation && { isolation: verdicts }),
+    maturity: maturityOf(run),
+    leftBehind: [...runs.flatMap(leftBehind), ...accounts],
+    changed: changesOf(run),
+  }
+}
+
+/** Rejects unless each user is signed in, and the two are not one. */
+async function enter(users: User[], isolation: Isolation | undefined): Promise<void> {
+  const [first, second] = users as [User, User?]
+  for (const user of users) {
+    const { signIn, register } = user.run.settings
+    await user.enter(first.run)
+    if (signIn || register || second) await user.findAccount()
+    if (user === first) user.protectSignIn()
+  }
+  await isolation?.requireAccepted()
+  if (second && isSameAccount(first.profile, second.profile)) {
+    throw new SetupError("The second user's credentials are for the first user's account. Give another user's.")
+  }
+}
+
+interface Outcome {
+  /** Why the run ended early, if it did. */
+  halted: string | undefined
+  errors: (string | undefined)[]
+}
+
+async function test(users: User[], isolation: Isolation | undefined, options: RunOptions): Promise<Outcome> {
+  const runs = users.map((user) => user.run)
+  const [run] = runs as [Run]
+  const { ledger, settings } = run
   const callable = inOrder(
     settings.chosen.filter(({ method }) => METHOD_ORDER.includes(method) && (settings.write || isSafe(method))),
   )
@@ -54,9 +128,11 @@ export async function runSuite(contract: Contract, options: RunOptions): Promise
   const first = callable.filter((operation) => !last.includes(operation))
 
   const progress = { done: 0, total: Math.max(1, 2 * callable.length), operation: '' }
-  caller.signal = options.signal
-  caller.onRequest = () =>
-    options.onProgress?.({ ...progress, requests: caller.requests, faults: ledger.faults.length })
+  for (const { caller } of runs) {
+    caller.signal = options.signal
+    caller.onRequest = () =>
+      options.onProgress?.({ ...progress, requests: requestsOf(runs), faults: ledger.faults.length })
+  }
   async function each(operations: Operation[], work: Probe): Promise<void> {
     for (const operation of operations) {
       progress.operation = operation.id
@@ -68,38 +144,35 @@ export async function runSuite(contract: Contract, options: RunOptions): Promise
   let halted = await untilHalted(async () => {
     await each(first, exercise)
     if (settings.write) await exerciseInOtherStates(run, first)
+    // Before the probes, which fill the lists and use up rate limits.
+    await isolation?.run(callable, ({ id }) => Object.assign(progress, { operation: id }))
     await each(first, probe)
     for (const operation of settings.chosen) await otherMethods(run, operation)
   })
-  caller.signal = undefined
-  await untilHalted(() => cleanUp(run))
-  options.signal?.throwIfAborted()
+  for (const each of runs.toReversed()) {
+    each.caller.signal = undefined
+    await untilHalted(() => cleanUp(each))
+  }
+  // What comes last may end the account, and then it is no error that its token cannot be renewed.
+  const errors = users.map((user) => user.lost)
   const made = run.instances.made.length
-  for (const operation of halted ? [] : last) {
+  for (const operation of halted || options.signal?.aborted ? [] : last) {
     halted ??= await untilHalted(() => each([operation], exercise).then(() => each([operation], probe)))
   }
   if (run.instances.made.length > made) await untilHalted(() => cleanUp(run))
+  options.signal?.throwIfAborted()
+  return { halted, errors }
+}
 
-  const operations = contract.operations.map((operation) => resultOf(run, operation, halted))
-  const complete = !options.requireAll || operations.every(({ result }) => result !== 'unexercised')
-  return {
-    ok: ledger.faults.length === 0 && complete,
-    title: contract.title,
-    url: settings.origin + settings.basePath,
-    seed: settings.seed,
-    requests: caller.requests,
-    faults: ledger.faults,
-    warnings: ledger.warnings,
-    operations,
-    maturity: maturityOf(run),
-    leftBehind: leftBehind(run),
-  }
+function requestsOf(runs: Run[]): number {
+  return runs.reduce((sum, { caller }) => sum + caller.requests, 0)
 }
 
 /** Whether it may take what other operations need, such as the run's own credentials. Then it waits until they are done. */
 function isFinal(run: Run, operation: Operation): boolean {
   const { id, method, path } = operation
   if (path.includes('{') && !givenFor(run, operation)) return false
+  if (run.caller.renewer && !isSafe(method) && isOnOwnAccount(operation)) return true
   return method === 'DELETE' || SIGNS_OUT.test(id + path) || (!isSafe(method) && /password/i.test(id + path))
 }
 

@@ -50,6 +50,8 @@ export interface Operation {
   rateLimit?: RateLimit
   /** `x-preconditions: handler`: the handler evaluates them, and the server does not. */
   ownPreconditions?: boolean
+  /** `x-shared`: any signed-in user may call it on records that another created. */
+  shared?: boolean
   /** What `x-resource` states. For the facts, stated or inferred, see `resourcesOf`. */
   resource?: ResourceHints
 }

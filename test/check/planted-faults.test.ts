@@ -81,7 +81,9 @@ describe('a server with one fault', () => {
   })
 
   test('every kind of fault is planted', () => {
-    expect(new Set(PLANTED.map(([, code]) => code))).toEqual(new Set(Object.keys(FAULTS)))
+    // Those that need two users are planted in two-users.test.ts.
+    const ofOneUser = Object.keys(FAULTS).filter((code) => !code.startsWith('other-user-'))
+    expect(new Set(PLANTED.map(([, code]) => code))).toEqual(new Set(ofOneUser))
   })
 })
 

@@ -38,6 +38,7 @@ async function* subjectsFor(run: Run, operation: Operation): AsyncGenerator<Inst
   else if (!isSafe(operation.method)) yield await make(run, resource)
   else {
     yield await fixture(run, resource)
+    yield run.accounts.get(resource)
     const listed = (await found(run, resource)).filter(({ origin }) => origin === 'found')
     for (const offer of run.instances.offersOf(operation)) {
       const address = addressOf(operation, offer)
@@ -116,7 +117,8 @@ function stepsOn(run: Run, resource: Resource, goal: Operation): Operation[] {
   return steps.sort((a, b) => Number(b.path === goal.path) - Number(a.path === goal.path))
 }
 
-async function prepared(run: Run, resource: Resource, steps: Operation[]): Promise<Instance | undefined> {
+/** A new item, taken through some steps. */
+export async function prepared(run: Run, resource: Resource, steps: Operation[]): Promise<Instance | undefined> {
   const subject = await make(run, resource)
   for (const step of steps) if (!subject || !(await attempt(run, step, subject))) return undefined
   return subject

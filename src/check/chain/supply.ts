@@ -210,7 +210,8 @@ export async function parentFor(run: Run, create: Operation): Promise<Instance |
   if (!resource) return ROOT
   // The parameter of `POST /files/{folderId}` names no file.
   if (resource === run.model.containerOf(create)) return guess(run, create, true)
-  return (await anyOf(run, resource)) ?? guess(run, resource.operations[0] as Operation)
+  const account = givenOf(run, resource) ? undefined : run.accounts.get(resource)
+  return account ?? (await anyOf(run, resource)) ?? guess(run, resource.operations[0] as Operation)
 }
 
 async function once<Result>(

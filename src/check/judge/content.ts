@@ -32,6 +32,8 @@ export function judgeContent(run: Run, exchange: Exchange, malformed: Error | un
     const excused = exchange.call.provokes || (!!type && !isJson(type) && !!mediaOf(exchange))
     if (needed && !excused)
       ledger.add('bad-body', exchange, `A ${status} has no body, though one is declared.`, { key })
+    else if (needed && status >= 400 && exchange.call.provokes)
+      ledger.add('missing-error-body', exchange, `A ${status} has no body, though one is declared.`)
     return
   }
   const media = mediaOf(exchange)

@@ -2,17 +2,20 @@ import type { CheckFinding, CheckReport, OperationResult } from '../report.ts'
 
 /** One test case for each operation. One that was not exercised is skipped, never passed. */
 export function junitReport(report: CheckReport): string {
-  const { title, operations, url, seed, maturity } = report
+  const { title, operations, url, seed, maturity, errors, changed } = report
   const count = (...results: OperationResult['result'][]): number =>
     operations.filter(({ result }) => results.includes(result)).length
   const totals = {
     name: title,
-    tests: operations.length,
+    tests: operations.length + errors.length,
     failures: count('failed'),
-    errors: 0,
+    errors: errors.length,
     skipped: count('unexercised', 'excluded'),
   }
-  const properties = Object.entries({ url, seed, maturity: maturity.level })
+  const properties: [string, string | number][] = [
+    ...Object.entries({ url, seed, maturity: maturity.level }),
+    ...changed.map(({ method, path }): [string, string] => ['changed', `${method} ${path}`]),
+  ]
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
     `<testsuites${attributes(totals)}>`,
@@ -21,6 +24,10 @@ export function junitReport(report: CheckReport): string {
     ...properties.map(([name, value]) => `      <property${attributes({ name, value })}/>`),
     '    </properties>',
     ...operations.flatMap((operation) => testCase(report, operation).map((line) => `    ${line}`)),
+    ...errors.map(
+      (message) =>
+        `    <testcase${attributes({ classname: title, name: 'the run' })}><error${attributes({ message })}/></testcase>`,
+    ),
     '  </testsuite>',
     '</testsuites>\n',
   ].join('\n')

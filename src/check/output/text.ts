@@ -1,5 +1,5 @@
 import pluralize from 'pluralize'
-import type { CheckFinding, CheckReport, OperationResult } from '../report.ts'
+import type { CheckFinding, CheckReport, IsolationResult, OperationResult } from '../report.ts'
 
 const NOTHING_PASSED = 'No operation was exercised, so this proves nothing. With --require-all, that fails the run.'
 
@@ -9,7 +9,7 @@ const MOST_NAMES = 6
 
 /** The report for a terminal. What matters most is nearest the end, where the eye is. */
 export function textReport(report: CheckReport, paint: Paint = (_, text) => text): string {
-  const { faults, warnings, operations, maturity, leftBehind } = report
+  const { faults, warnings, operations, maturity, leftBehind, changed, errors, isolation } = report
   const byId = new Map(operations.map((operation) => [operation.id, operation]))
   const count = (result: OperationResult['result']): number =>
     operations.filter((each) => each.result === result).length
@@ -26,9 +26,8 @@ export function textReport(report: CheckReport, paint: Paint = (_, text) => text
         `  ${finding.curl}`,
       ].join('\n')
     }
-  const reasons = new Map<string, string[]>()
-  for (const { id, reason } of operations) if (reason) reasons.set(reason, [...(reasons.get(reason) ?? []), id])
-  const unexercised = [...reasons].map(([reason, ids]) => `  ${ids.join(', ')}\n    ${reason}`)
+  const [unexercised, untested] = [byReason(operations), byReason(isolation ?? [])]
+  const writes = changed.map(({ method, path, operation }) => `  ${method} ${path} (${operation})`)
   const tally = [
     `${count('passed')} passed`,
     `${count('failed')} failed`,
@@ -41,9 +40,13 @@ export function textReport(report: CheckReport, paint: Paint = (_, text) => text
     ...warnings.map(entry('yellow', 'warning')),
     ...faults.map(entry('red', 'FAULT')),
     unexercised.length > 0 && [paint('yellow', 'Not exercised'), ...unexercised].join('\n'),
+    untested.length > 0 && [paint('yellow', 'Not tested with the second user'), ...untested].join('\n'),
+    writes.length > 0 && [paint('yellow', 'Changed, although the run did not create it'), ...writes].join('\n'),
+    ...errors.map((error) => `${paint('red', 'ERROR')} ${error}`),
     leftBehind.length > 0 && `Left on the server: ${some(leftBehind)}.`,
     [
       `${pluralize('operation', operations.length, true)}: ${tally.join(', ')}.`,
+      ...(isolation ? [`With the second user: ${isolationTally(isolation)}.`] : []),
       `${paint(!report.ok ? 'red' : count('passed') > 0 ? 'green' : 'yellow', found)} in ${pluralize('request', report.requests, true)}, with seed ${report.seed}.`,
       ...(report.ok && count('passed') === 0 ? [paint('yellow', NOTHING_PASSED)] : []),
     ].join('\n'),
@@ -52,6 +55,17 @@ export function textReport(report: CheckReport, paint: Paint = (_, text) => text
     ),
   ]
   return `${sections.filter(Boolean).join('\n\n')}\n`
+}
+
+function byReason(results: { id: string; reason?: string }[]): string[] {
+  const reasons = new Map<string, string[]>()
+  for (const { id, reason } of results) if (reason) reasons.set(reason, [...(reasons.get(reason) ?? []), id])
+  return [...reasons].map(([reason, ids]) => `  ${ids.join(', ')}\n    ${reason}`)
+}
+
+function isolationTally(results: IsolationResult[]): string {
+  const kinds = ['isolated', 'exposed', 'untested', 'shared', 'public']
+  return kinds.map((kind) => `${results.filter(({ result }) => result === kind).length} ${kind}`).join(', ')
 }
 
 function some(names: string[]): string {

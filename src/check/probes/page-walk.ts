@@ -61,7 +61,12 @@ export async function readList(run: Run, list: Operation | undefined, parent: In
 }
 
 /** Goes from page to page as a client would: by `next` links, or else by the cursor, offset or page number. */
-export async function walkPages(run: Run, trial: Trial, request: SampleRequest, paging?: Paging): Promise<Walk> {
+export async function walkPages(
+  run: Run,
+  trial: Pick<Trial, 'send'>,
+  request: SampleRequest,
+  paging?: Paging,
+): Promise<Walk> {
   const first = await trial.send(CALL, request)
   const byLinks = nextLink(first, paging)?.origin === run.settings.origin
   if (!byLinks && !(await canGoOn(run, trial, request, paging, first))) return { pages: [first], ended: false }
@@ -89,7 +94,7 @@ export function nextLink(page: Exchange, paging: Paging | undefined): URL | unde
 /** Whether the position parameter means what its name suggests. If not, a walk would blame the server for a guess. */
 async function canGoOn(
   run: Run,
-  trial: Trial,
+  trial: Pick<Trial, 'send'>,
   request: SampleRequest,
   paging: Paging | undefined,
   first: Exchange,

@@ -35,14 +35,15 @@ const OF_THE_PROTOCOL = /^(if-|accept|content-|range$|prefer$|idempotency-key$|h
 
 /** Whether any value that fits its schema may be sent in a parameter. A cursor fits and yet means nothing. */
 export function isFree(
-  { contract, settings }: Run,
+  { contract, credentials }: Run,
   operation: Operation,
   parameter: Pick<Parameter, 'name' | 'in'>,
 ): boolean {
   const { name } = parameter
-  if (parameter.in === 'header') return !OF_THE_PROTOCOL.test(name) && !(name in settings.headers)
-  if (parameter.in === 'cookie') return !settings.headers.cookie?.includes(`${name}=`)
-  return parameter.in === 'path' || (!(name in settings.query) && name !== cursorOf(contract, operation))
+  const { headers, query } = credentials.of()
+  if (parameter.in === 'header') return !OF_THE_PROTOCOL.test(name) && !(name in headers)
+  if (parameter.in === 'cookie') return !headers.cookie?.includes(`${name}=`)
+  return parameter.in === 'path' || (!(name in query) && name !== cursorOf(contract, operation))
 }
 
 function cursorOf(contract: Contract, operation: Operation): string | undefined {

@@ -59,6 +59,10 @@ function editsAt(
   const { shape, value, path } = target
   // A lenient server would take `/users/1.5` for user 1.
   if (target.in === 'path' && !isSafe(operation.method)) return []
+  const holdsPinned = run.given
+    .of(operation)
+    .some((given) => given.pinned && given.in === target.in && path.every((part, index) => part === given.path[index]))
+  if (holdsPinned) return []
   const name = path[0] as string
   const missing: Variation = { kind: 'invalid', what: 'left out', values: [undefined] }
   if (target.in !== 'body' && !isFree(run, operation, { name, in: target.in })) {

@@ -14,6 +14,8 @@ export interface GivenValue extends Place {
   value: unknown
   /** It was given for this operation by name, not for all. */
   named: boolean
+  /** No probe may change it or leave it out. */
+  pinned?: boolean
 }
 
 const DEEPEST = 64
@@ -50,6 +52,13 @@ export class GivenValues {
 
   of(operation: Operation): GivenValue[] {
     return this.#byOperation.get(operation) ?? []
+  }
+
+  /** Fixes a value, or with undefined its absence, unless the user gave one for this operation by name. */
+  pin(operation: Operation, { in: location, path }: Place, value: unknown): void {
+    const [named, general] = [true, false].map((is) => this.of(operation).filter((each) => each.named === is))
+    const pinned = { in: location, path, value, named: false, pinned: true }
+    this.#byOperation.set(operation, [...(general ?? []), pinned, ...(named ?? [])])
   }
 
   #noteSecrets(name: string, value: unknown): void {

@@ -1,12 +1,13 @@
 import { factsOf } from '../../contract/formats.ts'
 import { asObject, asText } from '../../contract/json.ts'
-import { kindOf, mediaFor } from '../../contract/media-type.ts'
+import { essenceOf, kindOf, mediaFor } from '../../contract/media-type.ts'
 import type { Contract, Media } from '../../contract/model.ts'
 import { responseFor } from '../../contract/operations.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { CODECS } from '../../media/codecs.ts'
 import { losesDigits } from '../../media/json.ts'
 import type { Exchange } from '../exchange.ts'
+import type { Received } from './transport.ts'
 
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g
 const DEEPEST = 256
@@ -21,7 +22,7 @@ export function mediaOf({ operation, described, status, type }: Exchange): Media
   return described ? mediaFor(responseFor(operation, status)?.content ?? [], type) : undefined
 }
 
-export function textOf({ bytes, headers }: Exchange): string {
+export function textOf({ bytes, headers }: Received): string {
   const charset = headers['content-type']?.match(/charset="?([\w-]+)/i)?.[1]
   try {
     return new TextDecoder(charset).decode(bytes)
@@ -43,10 +44,12 @@ function exact(token: string): string {
 }
 
 /** What a refusal says for itself, in brackets, or nothing. `mask` comes before the cut, which could halve a secret. */
-export function excerptOf(exchange: Exchange, mask: (text: string) => string): string {
-  const { detail, message, error, title } = asObject(exchange.data)
-  const said = [detail, message, asObject(error).message, error, title].map(asText).find(Boolean)
-  const text = mask(said ?? (exchange.type === 'text/plain' ? textOf(exchange) : ''))
+export function excerptOf(exchange: Received & { data: unknown }, mask: (text: string) => string): string {
+  const { detail, message, error, error_description: description, title } = asObject(exchange.data)
+  const said = [detail, message, description, asObject(error).message, error, title].map(asText).find(Boolean)
+  const text = mask(
+    said ?? (essenceOf(exchange.headers['content-type'] ?? '') === 'text/plain' ? textOf(exchange) : ''),
+  )
     .replace(/\s+/g, ' ')
     .trim()
   return text && ` (${text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT)}…` : text})`

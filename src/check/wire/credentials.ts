@@ -1,15 +1,18 @@
-import type { Contract, Operation, SecurityScheme } from '../../contract/model.ts'
-import { escapeComponent } from '../../media/write-parameter.ts'
+import type { Contract, Operation } from '../../contract/model.ts'
 import type { Call } from '../exchange.ts'
-import type { Settings } from '../settings.ts'
+import { type Secrets, variableFor } from './secrets.ts'
 
 const SECRET_NAME = /auth|cookie|token|key|secret|session|passw|signature|credential/i
-/** Shorter text turns up by chance, and masking it would garble a report. */
-const SHORTEST_SECRET = 6
 const FORGED = 'not-a-real-credential'
 
 /** In the id or path of an operation that may end the run's own credentials. */
 export const SIGNS_OUT = /(log|sign)[-_]?(out|off)|revoke/i
+
+/** What goes with each request of one user. Headers are named in lower case. */
+export interface Attached {
+  headers: Record<string, string>
+  query: Record<string, string>
+}
 
 export function isSecretName(name: string): boolean {
   return SECRET_NAME.test(name)
@@ -19,31 +22,41 @@ export function needsCredentials({ security }: Operation): boolean {
   return security.length > 0 && security.every((requirement) => requirement.length > 0)
 }
 
-/** The name of the shell variable that stands for a header's or parameter's value. */
-export function variableFor(name: string): string {
-  const variable = name.toUpperCase().replace(/[^A-Z0-9]/g, '_')
-  return /^\d|^(PATH|HOME|USER|LANG|HOST)$/.test(variable) ? `API_${variable}` : variable
-}
-
-/** The headers and query that the user gave: to send, to leave out, to forge, and to keep out of reports. */
+/** One user's headers and query: to send, to leave out, to forge, and to keep out of reports. */
 export class Credentials {
-  /** Each secret as it may be spelled, the longest first, with its variable. */
-  readonly secrets: [text: string, variable: string][]
-  readonly #schemes: Record<string, SecurityScheme>
-  readonly #settings: Settings
+  readonly #contract: Contract
+  readonly #secrets: Secrets
+  /** Starts the names of this user's shell variables. */
+  readonly #prefix: string
+  readonly #given: Attached
+  #current: Attached
 
-  constructor({ securitySchemes }: Contract, settings: Settings, secretValues: [string, string][]) {
-    this.#schemes = securitySchemes
-    this.#settings = settings
-    const headers = Object.entries(settings.headers).filter(([name]) => this.#isCredential(name))
-    this.secrets = [...headers, ...Object.entries(settings.query), ...secretValues]
-      .flatMap(([name, value]) => spellingsOf(name, value).map((text): [string, string] => [text, variableFor(name)]))
-      .filter(([text]) => text.length >= SHORTEST_SECRET)
-      .sort(([a], [b]) => b.length - a.length)
+  constructor(contract: Contract, given: Attached, secrets: Secrets, prefix = '') {
+    this.#contract = contract
+    this.#secrets = secrets
+    this.#prefix = prefix
+    this.#given = { headers: given.headers, query: given.query }
+    this.#current = this.#given
+    this.#note(given)
+  }
+
+  /** Those of a second user, who gets none of this one's credentials. */
+  forOtherUser(own: Attached): Credentials {
+    const common = this.of('nobody')
+    const merged = { headers: { ...common.headers, ...own.headers }, query: { ...common.query, ...own.query } }
+    const other = new Credentials(this.#contract, merged, this.#secrets, 'OTHER_')
+    // A header that tells two users apart is a credential, whatever it is called.
+    for (const [name, value] of Object.entries(own.headers)) {
+      const first = this.#given.headers[name]
+      if (first === value) continue
+      other.conceal(name, value)
+      if (first !== undefined) this.conceal(name, first)
+    }
+    return other
   }
 
   /** What goes with a request. Headers that are no credentials, such as a tenant's name, always do. */
-  of(as: Call['as']): { headers: Record<string, string>; query: Record<string, string> } {
+  of(as?: Call['as']): Attached {
     const choose = (given: Record<string, string>): Record<string, string> =>
       Object.fromEntries(
         Object.entries(given).flatMap(([name, value]) => {
@@ -51,33 +64,45 @@ export class Credentials {
           return as === 'nobody' ? [] : [[name, forge(name, value)]]
         }),
       )
-    return { headers: choose(this.#settings.headers), query: choose(this.#settings.query) }
+    return { headers: choose(this.#current.headers), query: choose(this.#current.query) }
   }
 
-  /** Whether the user gave anything that could be a credential. */
+  /** Sends what a sign-in gave beside what the user gave, in place of what an earlier one gave. */
+  use({ headers, query }: Partial<Attached>): void {
+    const cookie = [this.#given.headers.cookie, headers?.cookie].filter(Boolean).join('; ')
+    this.#current = {
+      headers: { ...this.#given.headers, ...headers, ...(cookie && { cookie }) },
+      query: { ...this.#given.query, ...query },
+    }
+    this.#note(this.#current)
+  }
+
+  /** Keeps a value out of reports. */
+  conceal(name: string, value: string, shortest?: number): void {
+    this.#secrets.add(name, value, variableFor(this.#prefix + name), shortest)
+  }
+
+  /** Whether there is anything that could be a credential. */
   get given(): boolean {
-    const { headers, query } = this.#settings
+    const { headers, query } = this.#current
     return [...Object.keys(headers), ...Object.keys(query)].some((name) => this.#isCredential(name))
   }
 
-  mask(text: string): string {
-    return this.secrets.reduce((masked, [secret]) => masked.replaceAll(secret, '***'), text)
+  #note({ headers, query }: Attached): void {
+    for (const [location, values] of [['header', headers] as const, ['query', query] as const]) {
+      for (const [name, value] of Object.entries(values)) {
+        this.#secrets.variables.push({ in: location, name, value, variable: variableFor(this.#prefix + name) })
+        if (location === 'query' || this.#isCredential(name)) this.conceal(name, value)
+      }
+    }
   }
 
   #isCredential(name: string): boolean {
-    const named = (scheme: SecurityScheme): boolean =>
-      scheme.type === 'apiKey' && scheme.name.toLowerCase() === name.toLowerCase()
-    return (isSecretName(name) && name !== 'idempotency-key') || Object.values(this.#schemes).some(named)
+    const isKey = Object.values(this.#contract.securitySchemes).some(
+      (scheme) => scheme.type === 'apiKey' && scheme.name.toLowerCase() === name.toLowerCase(),
+    )
+    return (isSecretName(name) && name !== 'idempotency-key') || isKey
   }
-}
-
-/** A server may echo the whole value, or the token alone, or a password that it has decoded. */
-function spellingsOf(name: string, value: string): string[] {
-  const parts = [value]
-  if (name === 'cookie') parts.push(...value.split(';').map((pair) => pair.slice(pair.indexOf('=') + 1).trim()))
-  if (name.endsWith('authorization')) parts.push(value.replace(/^\S+\s+/, ''))
-  if (/^basic /i.test(value)) parts.push(Buffer.from(value.slice(6), 'base64').toString().replace(/^.*?:/, ''))
-  return [...new Set(parts.flatMap((part) => [part, escapeComponent(part), JSON.stringify(part).slice(1, -1)]))]
 }
 
 function forge(name: string, value: string): string {

@@ -1,11 +1,10 @@
 import { isUtf8 } from 'node:buffer'
 import { escapeComponent } from '../../media/write-parameter.ts'
 import type { SampleFile } from '../requests/files.ts'
-import type { Settings } from '../settings.ts'
-import { variableFor } from './credentials.ts'
+import type { Secrets } from './secrets.ts'
 import type { Sent } from './transport.ts'
 
-type Secrets = readonly (readonly [text: string, variable: string])[]
+type Spellings = readonly (readonly [text: string, variable: string])[]
 
 /** A long run of one piece, as in a value that is one past its `maxLength` or `maxItems`. */
 const RUN = /(.{1,2}?)\1{79,}|(.{3,400}?)\2{19,}/
@@ -16,16 +15,17 @@ const LARGEST_SPELLED = 100
 /** One line for a POSIX shell that sends the same request. What the user gave is a variable, such as $AUTHORIZATION. */
 export function curlLine(
   sent: Sent,
-  given: Pick<Settings, 'headers' | 'query'>,
-  secrets: Secrets,
+  { variables, spellings: secrets }: Secrets,
   files: readonly SampleFile[] = [],
 ): string {
   const { method, headers, body } = sent
-  const pairs = Object.entries(given.query).map(([name, value]) => ({
-    key: `${escapeComponent(name)}=`,
-    value: escapeComponent(value),
-    variable: variableFor(name),
-  }))
+  const pairs = variables
+    .filter((each) => each.in === 'query')
+    .map(({ name, value, variable }) => ({
+      key: `${escapeComponent(name)}=`,
+      value: escapeComponent(value),
+      variable,
+    }))
   const url = sent.target.split(/(?=[?&])/).map((piece, index) => {
     const pair = index > 0 ? pairs.find(({ key, value }) => piece.slice(1) === key + value) : undefined
     return pair
@@ -37,7 +37,8 @@ export function curlLine(
   if (method !== 'HEAD' && method !== (body ? 'POST' : 'GET')) words.push('-X', method)
   words.push(url.reduce(join))
   for (const [name, value] of Object.entries(headers)) {
-    if (given.headers[name] === value) words.push('-H', `"${name.replace(/[$`]/g, '\\$&')}: $${variableFor(name)}"`)
+    const given = variables.find((each) => each.in === 'header' && each.name === name && each.value === value)
+    if (given) words.push('-H', `"${name.replace(/[$`]/g, '\\$&')}: $${given.variable}"`)
     else if (name !== 'accept' || value !== '*/*') words.push('-H', word(`${name}: ${value}`, secrets))
   }
   if (!body) return words.join(' ')
@@ -65,7 +66,7 @@ function join(left: string, right: string): string {
 }
 
 /** Text as one word of the shell, with variables for its secrets and a loop for its long runs. */
-function word(text: string, secrets: Secrets): string {
+function word(text: string, secrets: Spellings): string {
   const around = (start: number, length: number, middle: string): string =>
     [text.slice(0, start), text.slice(start + length)].map((part) => part && word(part, secrets)).join(middle)
   const secret = secrets.find(([each]) => text.includes(each))
@@ -78,7 +79,7 @@ function word(text: string, secrets: Secrets): string {
 }
 
 /** A command that writes any bytes. */
-function printed(body: Buffer, secrets: Secrets): string {
+function printed(body: Buffer, secrets: Spellings): string {
   const spell = (bytes: Buffer): string =>
     bytes
       .toString('latin1')

@@ -15,6 +15,8 @@ export interface Sent {
 export interface Received {
   status: number
   headers: Record<string, string>
+  /** Each `Set-Cookie`, since those cannot be joined. */
+  cookies?: string[]
   /** Without their content coding. */
   bytes: Buffer
   /** The body was a stream, or too large, and was not read to its end. */
@@ -81,7 +83,15 @@ export function transport({ method, origin, target, headers, body }: Sent, timeo
 
 function read(response: IncomingMessage, chunks: Buffer[], traits: Partial<Received>): Received {
   const headers = Object.fromEntries(Object.entries(response.headers).map(([name, value]) => [name, String(value)]))
-  const received = { ...NOTHING, status: response.statusCode ?? 0, headers, bytes: Buffer.concat(chunks), ...traits }
+  const cookies = response.headers['set-cookie']
+  const received = {
+    ...NOTHING,
+    status: response.statusCode ?? 0,
+    headers,
+    cookies,
+    bytes: Buffer.concat(chunks),
+    ...traits,
+  }
   const coding = headers['content-encoding']?.toLowerCase() ?? 'identity'
   if (coding === 'identity' || received.bytes.length === 0) return received
   try {

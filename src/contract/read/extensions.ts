@@ -47,6 +47,15 @@ export function readOwnPreconditions({ report }: Reading, node: JsonObject): tru
   return undefined
 }
 
+/** The last of the holders that has `x-shared` decides. In RAML an annotation may have no value, which means true. */
+export function readShared({ report }: Reading, holders: JsonObject[], method: string): true | undefined {
+  const holder = holders.findLast((each) => each['x-shared'] !== undefined)
+  const value = holder ? (holder['x-shared'] ?? true) : false
+  if (typeof value === 'boolean') return value || undefined
+  if (value === 'read') return ['GET', 'HEAD', 'OPTIONS', 'QUERY'].includes(method) || undefined
+  return ignoreForeign({ report }, holder as JsonObject, 'x-shared')
+}
+
 export function readDate({ report }: Reading, node: JsonObject, key: string): number | undefined {
   if (node[key] === undefined) return undefined
   const text = node[key]
@@ -63,6 +72,7 @@ const FORMS: Record<string, string> = {
   'x-rate-limit': '{ limit: 100, window: 60 }',
   'x-cache': '"public, max-age=60"',
   'x-preconditions': 'handler',
+  'x-shared': 'true` or `read',
   'x-resource': '{ key: isbn, wrapper: data }',
 }
 

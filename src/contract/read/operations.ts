@@ -7,7 +7,7 @@ import { METHODS, type Operation, type RequestBody, type Response } from '../mod
 import { readFrom } from '../origins.ts'
 import { templateKey } from '../path-template.ts'
 import { readContent, readValue } from './content.ts'
-import { readCache, readDate, readOwnPreconditions, readRateLimit } from './extensions.ts'
+import { readCache, readDate, readOwnPreconditions, readRateLimit, readShared } from './extensions.ts'
 import { withFormats } from './formats.ts'
 import { readLinks } from './links.ts'
 import { readParameters } from './parameters.ts'
@@ -122,6 +122,7 @@ export function readOperation(reading: Reading, found: OperationNode, formats: F
     cache: readCache(reading, node),
     rateLimit: readRateLimit(reading, node, id) ?? readRateLimit(reading, reading.document, 'default'),
     ownPreconditions: readOwnPreconditions(reading, node),
+    shared: readShared(reading, [reading.document, item, node], method),
     resource: readResourceHints(reading, [item, node]),
   })
 }

@@ -80,6 +80,7 @@ const EXTENSIONS = new Map<string, Kind[]>([
   ['x-cache', ['operation']],
   ['x-deprecated-at', ['operation']],
   ['x-preconditions', ['operation']],
+  ['x-shared', ['document', 'pathItem', 'operation']],
   ['x-resource', ['pathItem', 'operation']],
 ])
 const PLACES: Partial<Record<Kind, string>> = {

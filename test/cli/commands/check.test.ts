@@ -2,8 +2,10 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { NOTES, notesServer, TOKEN } from '../../check/notes-server.ts'
+import { plainServer } from '../../check/plain-server.ts'
+import { projectsApi, projectsContract, TOKENS } from '../../check/projects-server.ts'
 import { runCli } from '../../support/cli.ts'
-import { folderWith } from '../../support/files.ts'
+import { contractFile, folderWith } from '../../support/files.ts'
 
 const signedIn = ['-H', `Authorization: Bearer ${TOKEN}`]
 
@@ -41,5 +43,21 @@ test('a header without a name exits with 2, and is not shown', async () => {
   expect(await runCli(['check', NOTES, '--url', url, '-H', `Bearer ${TOKEN}`])).toMatchObject({
     code: 2,
     stderr: "Write each -H as 'Name: value'.\n",
+  })
+})
+
+test('--other-user finds a leak, with both tokens from the environment and neither in the output', async () => {
+  const { url } = await plainServer(projectsApi('project read').handle)
+  const users = ['-H', 'Authorization: Bearer {env:FIRST}', '--other-user', 'Authorization: Bearer {env:SECOND}']
+  const args = ['check', contractFile(projectsContract()), '--url', url, '--write', '--only', 'getProject', ...users]
+  const { code, stdout } = await runCli([...args, '--fail-on', 'missing-vary'], {
+    env: { FIRST: TOKENS.ada, SECOND: TOKENS.bob },
+  })
+  expect(code).toBe(1)
+  expect(stdout).toMatch(/FAULT other-user-read .*With the second user: 0 isolated, 1 exposed/s)
+  expect(stdout).not.toContain('token-of')
+  expect(await runCli(args, { env: { FIRST: TOKENS.ada, SECOND: '' } })).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('SECOND is empty or not set'),
   })
 })
