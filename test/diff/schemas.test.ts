@@ -146,6 +146,14 @@ describe('a field that comes or goes', () => {
     ])
   })
 
+  test('is listed once, whatever it held', async () => {
+    const old = giving(object({ a: string, b: array(object({ c: string }), { minItems: 1 }) }, { required: ['b'] }))
+    expect(briefly(await changesOf(old, giving(one)))).toEqual(['breaking field-removed response 200 body /b'])
+    expect(briefly(await changesOf(old, giving(object({ a: string, b: string }, { required: ['b'] }))))).toEqual([
+      'breaking type-changed response 200 body /b',
+    ])
+  })
+
   test('is judged exactly when it comes with one more part of an allOf', async () => {
     const changes = await changesOf(taking({ allOf: [one] }), taking({ allOf: [one, object({ b: string })] }))
     expect(briefly(changes)).toEqual(['breaking field-added request body /b'])

@@ -137,10 +137,11 @@ export class SchemaComparer {
 
   /** The gaps in the other direction, which break nothing and belong in a changelog. */
   #harmless(sender: Side, receiver: Side, senderIsOld: boolean): SchemaChange[] {
-    return this.#gaps(sender, receiver, { declaredOnly: true, text: false }).map((found) => ({
-      ...wordGap(this.#prover.cases, found, senderIsOld),
-      level: 'compatible',
-    }))
+    const gaps = this.#gaps(sender, receiver, { declaredOnly: true, text: false })
+    const worded = gaps.map((found) => wordGap(this.#prover.cases, found, senderIsOld))
+    // `fieldChanges` lists the fields that come and go.
+    const others = worded.filter(({ code }) => code !== 'field-added' && code !== 'field-removed')
+    return others.map((change) => ({ ...change, level: 'compatible' }))
   }
 }
 

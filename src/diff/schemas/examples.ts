@@ -118,12 +118,12 @@ export class Examples {
   }
 
   *#samplesOf(sent: Case, hint?: Schema): Generator<unknown> {
-    const schema = hint ? { allOf: [sent.schema, hint] } : sent.schema
     const sizes = [hint?.minLength, hint?.minItems, hint?.minProperties]
     if (sizes.some((size = 0) => size > LARGEST)) return
     for (const [index, options] of SAMPLES.entries()) {
       const key = `${sent.id} ${index} ${JSON.stringify(hint)}`
       if (!this.#samples.has(key)) {
+        const schema: Schema = { type: [sent.kind], allOf: [hint ?? {}, ...sent.parts.map(ownRulesOf)] }
         // The schemas are formed already, and the form of a response leaves them as they are.
         this.#samples.set(
           key,
@@ -133,4 +133,14 @@ export class Examples {
       if (this.#samples.get(key) !== undefined) yield this.#samples.get(key)
     }
   }
+}
+
+const ownRules = new WeakMap<Schema, Schema>()
+
+/** A case lists the branches that it takes among its parts, so the sampler is spared the search for them. */
+function ownRulesOf(schema: Schema): Schema {
+  const { $ref, allOf, anyOf, oneOf, not, if: test, then, else: otherwise, dependentSchemas, ...rest } = schema
+  const { unevaluatedProperties, unevaluatedItems, ...own } = rest
+  if (!ownRules.has(schema)) ownRules.set(schema, own)
+  return ownRules.get(schema) as Schema
 }

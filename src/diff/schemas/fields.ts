@@ -79,6 +79,7 @@ export function fieldChanges(
       }
       pairs.push([old.member('\0'), next.member('\0'), [...path, '*']])
     }
+    if (!old.allows('array') || !next.allows('array')) continue
     const tuple = Math.max(0, ...old.all.map(({ prefixItems = [] }) => prefixItems.length))
     for (let at = 0; at < tuple; at++) pairs.push([old.item(at), next.item(at), [...path, String(at)]])
     pairs.push([old.items, next.items, [...path, '*']])

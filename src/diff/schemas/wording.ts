@@ -5,7 +5,7 @@ import { refName } from '../../contract/schema/tree.ts'
 import { type Code, changeOf, listed, type Spot } from '../change.ts'
 import type { Case } from './case.ts'
 import type { Cases } from './cases.ts'
-import { type FoundGap, outwards, type Trail } from './gaps.ts'
+import { type FoundGap, isUndeclaredField, outwards, type Trail } from './gaps.ts'
 import type { Via } from './obligations.ts'
 import { keywordsOf } from './sameness.ts'
 import { isOwnLimit } from './scalars.ts'
@@ -71,12 +71,7 @@ function describe(cases: Cases, { gap, trail }: FoundGap, senderIsOld: boolean):
       step.via?.to === 'field' ? 'The field is' : step.via?.to === 'item' ? 'More items are' : 'Other fields are'
     return [either('field-forbidden', 'field-allowed'), `${what} ${lacking} allowed.`]
   }
-  if (
-    step.via?.to === 'field' &&
-    sent.roots.length === 0 &&
-    field === undefined &&
-    !trail.outer?.sent.mentioned.has(step.via.name)
-  ) {
+  if (isUndeclaredField(trail)) {
     return either(
       ['field-added', 'The field was added where any value was allowed.'],
       ['field-removed', 'The field was removed, so it may be missing or have any value.'],
