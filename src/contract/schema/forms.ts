@@ -1,4 +1,4 @@
-import { mapValues } from '../json.ts'
+import { compact, mapValues } from '../json.ts'
 import type { Schema } from '../model.ts'
 import { MEMOIZED_REF } from './memoized-ref.ts'
 import { type Shape, shapeOf } from './shape.ts'
@@ -69,7 +69,7 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
     delete schema.discriminator
     if (schema.$ref) schema.$ref = convertNamed(schema.$ref, form, members)
     if (schema.required) schema.required = schema.required.filter((name) => !isExcused(name, form, members))
-    if (form === 'response') return schema
+    if (form === 'response') return withPatternsApart(schema)
     if (schema.properties) {
       schema.properties = mapValues(schema.properties, (inner, name) => (properties.get(name)?.readOnly ? {} : inner))
     }
@@ -79,7 +79,7 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
       schema.minimum = Math.max(schema.minimum ?? -Infinity, Number.MIN_SAFE_INTEGER)
       schema.maximum = Math.min(schema.maximum ?? Infinity, Number.MAX_SAFE_INTEGER)
     }
-    return form === 'patch' ? asPatch(schema) : schema
+    return withPatternsApart(form === 'patch' ? asPatch(schema) : schema)
   }
 
   function reliesOnDefaults(branches: readonly Schema[], around: readonly Members[]): boolean {
@@ -139,6 +139,14 @@ function isExcused(name: string, form: Form, around: readonly Members[]): boolea
       (form === 'merged' && member.writeOnly)
     )
   })
+}
+
+/** Ajv throws on `patternProperties` beside a union or a condition that has evaluated no field. This means the same. */
+function withPatternsApart(schema: Schema): Schema {
+  if (!schema.patternProperties || !(schema.$ref ?? schema.allOf ?? schema.anyOf ?? schema.oneOf ?? schema.if))
+    return schema
+  const { properties, patternProperties, additionalProperties, ...rest } = schema
+  return { ...rest, allOf: [...(rest.allOf ?? []), compact({ properties, patternProperties, additionalProperties })] }
 }
 
 function asPatch({ required, dependentRequired, minProperties, oneOf, ...schema }: Schema): Schema {
