@@ -28,8 +28,8 @@ const DISAGREEMENTS = {
   'write-only-changed-revision.yaml': received({ name: expect.any(String) }),
   // Without the discriminator this matches both branches of the oneOf.
   'request_property_discriminator_added_base.yaml': sent({ petType: 'cat' }),
-  // Without the discriminator a breed need not have a name.
-  'response_property_discriminator_added_base.yaml': received({ petType: 'dog', breed: {} }),
+  // Without the discriminator a dog may pass as a Cat, whose breed can be anything.
+  'response_property_discriminator_added_base.yaml': received({ petType: 'dog', breed: expect.any(String) }),
   // The tag "cat" has become "cats".
   'request_property_discriminator_mapping_changed.yaml': sent({ petType: 'cat' }),
   'response_property_discriminator_mapping_changed.yaml': received({ petType: 'cats' }),

@@ -79,7 +79,8 @@ function isAmbiguous(judge: Judge, union: Schema): boolean {
 
 /** The branches of a discriminated union, if it takes the place of an ambiguous one. */
 export function branchesOfFix(judge: Judge, sent: Case, holder: Schema): Schema[] | undefined {
-  if (!isDiscriminated(holder) || holder.anyOf || declaredSchema(holder)?.allOf) return undefined
+  const { allOf, patternProperties } = declaredSchema(holder) ?? {}
+  if (!isDiscriminated(holder) || holder.anyOf || allOf || patternProperties) return undefined
   const branches = (holder.allOf ?? []).flatMap((part) => (part.if && tagTestedBy(part.if) && part.then) || [])
   return branches.length > 0 && sent.parts.some((part) => isAmbiguous(judge, part)) ? branches : undefined
 }
