@@ -3,11 +3,10 @@ import { promisify } from 'node:util'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { curlLine } from '../../../src/check/wire/curl.ts'
+import { Secrets } from '../../../src/check/wire/secrets.ts'
 import { checkNotes, SIGNED_IN } from '../../check/notes-server.ts'
 import { plainServer } from '../../check/plain-server.ts'
 import { folderWith } from '../../support/files.ts'
-
-const NO_CREDENTIALS = { headers: {}, query: {} }
 
 async function shell(line, variables = {}, cwd = undefined) {
   const env = { PATH: process.env.PATH, ...variables }
@@ -36,7 +35,7 @@ test('any body and header arrive as they were sent', async () => {
   const bytes = fc.oneof(text.map(Buffer.from), fc.uint8Array().map(Buffer.from)).filter(({ length }) => length > 0)
   const property = fc.asyncProperty(bytes, fc.stringMatching(/^[!-~]{1,12}$/), async (body, note) => {
     const target = "/it's?a[b]=$c&d={e}"
-    await shell(curlLine({ method: 'PUT', origin, target, headers: { note }, body }, NO_CREDENTIALS, []))
+    await shell(curlLine({ method: 'PUT', origin, target, headers: { note }, body }, new Secrets()))
     expect(requests.at(-1)).toMatchObject({ method: 'PUT', target, headers: { note }, bytes: body })
   })
   await fc.assert(property, { seed: 1, numRuns: 150 })
@@ -48,7 +47,7 @@ test('long values and the user’s files are not spelled out', async () => {
   const folder = folderWith({ [file.name]: file.bytes })
   const long = JSON.stringify({ text: 'a'.repeat(5001), items: Array(501).fill({ id: 1 }) })
   for (const body of [Buffer.from(long), Buffer.concat([Buffer.from('--a\r\n'), file.bytes, Buffer.from('\r\n')])]) {
-    const line = curlLine({ method: 'POST', origin, target: '/', headers: {}, body }, NO_CREDENTIALS, [], [file])
+    const line = curlLine({ method: 'POST', origin, target: '/', headers: {}, body }, new Secrets(), [file])
     expect(line.length).toBeLessThan(200)
     await shell(line, {}, folder)
     expect(requests.at(-1).bytes).toEqual(body)
