@@ -1,5 +1,5 @@
 import type { Schema } from '../model.ts'
-import type { Schemas } from '../schema/tree.ts'
+import { type Schemas, schemaRef } from '../schema/tree.ts'
 import { leavesOf } from './discriminators.ts'
 import { branchesOf, copiedFrom, lineageOf, nonNull, ownParts, targetOf } from './lineage.ts'
 
@@ -30,12 +30,25 @@ interface Tag {
 export function inlineParents(schemas: Schemas): void {
   const replacements = new Map<Schema, Replacement>()
   const closed = new Set<Schema>()
-  for (const family of Object.values(schemas).flatMap((parent) => familiesOf(schemas, parent))) {
+  /** The schemas between a parent and its children, each with the parents whose unions still hold for it. */
+  const between = new Map<Schema, Set<Schema>>()
+  const families = Object.values(schemas).flatMap((parent) => familiesOf(schemas, parent))
+  const members = new Set(
+    families.flatMap(({ parent, children }) => [parent, ...children.map((child) => targetOf(schemas, child))]),
+  )
+  for (const family of families) {
     const { parent, union, children } = family
     const above = lineageOf(schemas, parent)
     const lineages = children.map((child) => lineageOf(schemas, child))
     for (const part of new Set(lineages.flatMap((lineage) => [...lineage]))) {
-      if (above.has(part) || targetOf(schemas, part) !== parent) continue
+      const target = targetOf(schemas, part)
+      if (!target || above.has(part)) continue
+      if (!members.has(target) && lineageOf(schemas, target).has(parent)) {
+        const own = nonNull(target) ?? target
+        replacements.set(part, { parent: target, unions: [own], tag: undefined })
+        between.set(own, (between.get(own) ?? new Set()).add(parent))
+      }
+      if (target !== parent) continue
       const known = replacements.get(part)
       const unions = [...(known?.unions ?? []), union]
       replacements.set(part, { parent, unions, tag: known?.tag ?? tagOf(schemas, family, part) })
@@ -61,6 +74,10 @@ export function inlineParents(schemas: Schemas): void {
     copiedFrom.set(part, replacement.parent)
   }
   for (const part of replacements.keys()) replace(part)
+  for (const [schema, parents] of between) {
+    const names = Object.keys(schemas).filter((name) => parents.has(schemas[name] as Schema))
+    schema.allOf = [...(schema.allOf ?? []), ...names.map((name) => ({ $ref: schemaRef(name) }))]
+  }
   for (const child of closed) child.unevaluatedProperties ??= false
 }
 

@@ -163,3 +163,23 @@ describe('a discriminator that the branches inherit', () => {
     expect(fitting(loaded, bodyOf(loaded), [square, { id: 1 }])).toEqual([square, { id: 1 }])
   })
 })
+
+describe('a schema between a union and the children that it lists', () => {
+  const named = { type: 'object', properties: { name: { type: 'string' } } }
+  const wrong = [{ kind: 'square' }, { kind: 'square', side: 'long' }, { ...square, name: 1 }]
+
+  test.for([
+    ['without a discriminator', { oneOf: branches }, { Shape: { allOf: [ref('Union'), named] } }],
+    ['with one', { ...tagged, oneOf: branches, ...discriminated }, { Shape: { allOf: [ref('Union'), named] } }],
+    ['with fields beside its $ref', { oneOf: branches }, { Shape: { ...ref('Union'), ...named } }],
+    [
+      'two levels down',
+      { oneOf: branches },
+      { Shape: { allOf: [ref('Base'), named] }, Base: { allOf: [ref('Union'), tagged] } },
+    ],
+  ])('must still be one of the children: %s', async ([, Union, others]) => {
+    const loaded = await load(contract({ Union, ...others, ...children }))
+    expect(fitting(loaded, 'Shape', [square, circle, ...wrong])).toEqual([square, circle])
+    expect(fitting(loaded, 'Square', [square, circle, ...wrong])).toEqual([square])
+  })
+})
