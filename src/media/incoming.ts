@@ -1,5 +1,5 @@
 import { Blob } from 'node:buffer'
-import { isObject, type JsonObject, setOwn } from '../contract/json.ts'
+import { isObject, type JsonObject, setOwn, valueAt } from '../contract/json.ts'
 import type { Schema } from '../contract/model.ts'
 import { fits, shapeTaken } from '../contract/schema/branches.ts'
 import { withoutLeapSecond } from '../contract/schema/formats.ts'
@@ -10,20 +10,21 @@ import { reachable, type Schemas } from '../contract/schema/tree.ts'
 /**
  * Readies a valid value for a handler, in place where it can: `readOnly` members go, a leap second becomes a time that
  * `Date` can read, and with `defaults` the missing members get theirs. Undefined where no value could need any of that.
+ * A patch need not name its branch of a union, so `current` is the value that it changes.
  */
 export function incoming(
   schemas: Schemas,
   schema: Schema,
   form: Form,
   defaults: boolean,
-): ((value: unknown) => unknown) | undefined {
+): ((value: unknown, current?: unknown) => unknown) | undefined {
   const matters = (part: Schema): boolean => !!part.readOnly || isTime(part) || (defaults && part.default !== undefined)
   if (![...reachable(schemas, schema)].some(matters)) return undefined
 
-  function settle(value: unknown, declared: Shape): unknown {
+  function settle(value: unknown, declared: Shape, current?: unknown): unknown {
     if (typeof value === 'string') return declared.all.some(isTime) ? withoutLeapSecond(value) : value
     if (typeof value !== 'object' || value === null || value instanceof Blob) return value
-    const shape = shapeTaken(declared, value, form)
+    const shape = shapeTaken(declared, withTags(value, current, declared), form)
     if (!isObject(value)) {
       const list = value as unknown[]
       for (const [index, item] of list.entries()) list[index] = settle(item, shape.item(index))
@@ -33,7 +34,7 @@ export function incoming(
       // A member that only another branch knows is still kept out if that branch calls it read-only.
       const member = shape.declared(name) ?? declared.member(name)
       if (member.readOnly) delete value[name]
-      else setOwn(value, name, settle(value[name], member))
+      else setOwn(value, name, settle(value[name], member, current && valueAt(current, [name])))
     }
     if (defaults) fill(value, shape, declared)
     return value
@@ -64,7 +65,16 @@ export function incoming(
 
   const filling = new Set<Shape>()
   const root = shapeOf(schemas, schema)
-  return (value) => settle(value, root)
+  return (value, current) => settle(value, root, current)
+}
+
+/** A patch with those fields of the current value that can tell branches apart. */
+function withTags(patch: unknown, current: unknown, shape: Shape): unknown {
+  if (!isObject(current) || !isObject(patch)) return patch
+  const isTag = (name: string): boolean =>
+    shape.all.some(({ discriminator }) => discriminator?.propertyName === name) ||
+    shape.member(name).all.some((part) => part.enum || 'const' in part)
+  return { ...Object.fromEntries(Object.entries(current).filter(([name]) => isTag(name))), ...patch }
 }
 
 function relatesMembers({ oneOf, discriminator, not, maxProperties }: Schema): boolean {

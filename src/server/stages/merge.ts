@@ -1,9 +1,10 @@
 import { asList, isObject, mapValues, setOwn, valueAt } from '../../contract/json.ts'
+import { MERGE_PATCH_TYPE } from '../../contract/media-type.ts'
 import type { Operation } from '../../contract/model.ts'
 import { mergedSchema } from '../../contract/operations.ts'
 import { shapeTaken } from '../../contract/schema/branches.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
-import { copyOf } from '../../media/incoming.ts'
+import { copyOf, incoming } from '../../media/incoming.ts'
 import { writeJson } from '../../media/json.ts'
 import { mergePatch } from '../../media/merge-patch.ts'
 import { isDecimal } from '../../media/outgoing.ts'
@@ -25,6 +26,8 @@ export function prepareMerge({ contract }: Site, operation: Operation): Merge | 
   const { schemas } = contract
   const root = shapeOf(schemas, schema)
   const check = prepareCheck(schemas, [], schema, 'merged')
+  const sent = operation.body?.content.find(({ type }) => type === MERGE_PATCH_TYPE)
+  const settlePatch = sent && incoming(schemas, sent.schema, 'patch', false)
 
   /** A patch cannot tell "remove" from "set to null". To a database, a member that is merely gone means "leave it". */
   function resetRemoved(merged: unknown, patch: unknown, declared: Shape): void {
@@ -46,8 +49,9 @@ export function prepareMerge({ contract }: Site, operation: Operation): Merge | 
   /** A nested object is stored whole, so it also keeps the members that no request could hold. */
   function restoreUnnamed(merged: unknown, patch: unknown, stored: unknown, shape: Shape, nested: boolean): void {
     if (!isObject(merged) || !isObject(patch) || !isObject(stored) || isDecimal(stored)) return
+    const taken = shapeTaken(shape, merged, 'merged')
     for (const [name, value] of Object.entries(stored)) {
-      const member = shape.member(name)
+      const member = taken.declared(name) ?? shape.member(name)
       const kept = Object.hasOwn(merged, name)
       const named = Object.hasOwn(patch, name) && (kept || !member.readOnly)
       if (named) restoreUnnamed(merged[name], patch[name], value, member, true)
@@ -57,6 +61,7 @@ export function prepareMerge({ contract }: Site, operation: Operation): Merge | 
 
   return (input, { data, stored }) => {
     const base = writable(JSON.parse(writeJson(data ?? null)), root)
+    if (settlePatch) input.patch = settlePatch(input.patch, base)
     input.body = mergePatch(base, structuredClone(input.patch))
     resetRemoved(input.body, input.patch, root)
     check(input, [])

@@ -2,6 +2,7 @@ import { Blob } from 'node:buffer'
 import { isObject, joinPointer, mapValues, setOwn } from '../../contract/json.ts'
 import { MERGE_PATCH_TYPE } from '../../contract/media-type.ts'
 import type { Media, Operation, Parameter, Schema } from '../../contract/model.ts'
+import { mergedSchema, siblingOf } from '../../contract/operations.ts'
 import { type Form, inForm } from '../../contract/schema/forms.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import type { Schemas } from '../../contract/schema/tree.ts'
@@ -18,8 +19,10 @@ const LOCATIONS = { params: 'path', query: 'query', headers: 'header', cookies: 
 /** Refuses the request with all of its violations, those found while parsing included, or readies its values. */
 export type Validation = (input: Input, media: Media | undefined, violations: Violation[]) => void
 
-export function prepareValidation({ contract }: Site, operation: Operation): Validation {
+export function prepareValidation({ contract, handlers }: Site, operation: Operation): Validation {
   const { schemas } = contract
+  const read = mergedSchema(contract, operation) && siblingOf(contract, operation, 'GET')
+  const isMerged = !!read && handlers.has(read.id)
   const byMedia = new Map<Media | undefined, Check>()
   const settleParameters = prepareSettling(schemas, operation.parameters)
 
@@ -31,6 +34,8 @@ export function prepareValidation({ contract }: Site, operation: Operation): Val
         mayHoldFiles: media?.kind !== 'json',
         // In a patch a missing field means "leave it as it is".
         defaults: form === 'request' && operation.method !== 'PATCH',
+        // Which fields are read-only can depend on the current resource, so the merge removes them.
+        settles: form !== 'patch' || !isMerged,
       })
       byMedia.set(media, check)
     }
@@ -46,14 +51,14 @@ export function prepareCheck(
   parameters: Parameter[],
   body: Schema | undefined,
   form: Form,
-  { mayHoldFiles = false, defaults = false } = {},
+  { mayHoldFiles = false, defaults = false, settles = true } = {},
 ): Check {
   // One call checks the whole request, unless its body is in another form than its parameters.
   const validateRequest = validatorOf(schemas, parameters, form === 'request' ? body : undefined, 'request')
   const validateBody = form === 'request' ? undefined : validatorOf(schemas, [], body, form)
   const shape = body && shapeOf(schemas, body)
   const holdsFiles = mayHoldFiles || shape?.binary
-  const settle = body && incoming(schemas, body, form, defaults)
+  const settle = body && settles ? incoming(schemas, body, form, defaults) : undefined
 
   return (input, violations) => {
     const document = shape && holdsFiles ? { ...input, body: withoutFiles(input.body, shape, '', violations) } : input

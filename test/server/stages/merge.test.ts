@@ -178,3 +178,43 @@ test('over generated contracts, a patch changes only what it names', { timeout: 
     }
   }
 })
+
+const issued = { kind: { const: 'issued' }, code: { ...text, readOnly: true } }
+const chosen = { kind: { const: 'chosen' }, code: text }
+const coupon = { oneOf: [issued, chosen].map((properties) => ({ type: 'object', properties, required: ['kind'] })) }
+
+test.for([
+  ['chosen', 'new', { code: 'new' }],
+  ['chosen', null, {}],
+  ['issued', 'new', { code: 'old' }],
+  ['issued', null, { code: 'old' }],
+])('the stored branch "%s" decides whether a patch may set a field to %s', async ([kind, code, rest]) => {
+  const row = await patched(object({ coupon }), { coupon: { kind, code: 'old' } }, { coupon: { code } })
+  expect(row).toEqual({ coupon: { kind, ...rest } })
+})
+
+test.for([
+  ['chosen', { code: 'new' }],
+  ['issued', {}],
+])('`patch` holds only the fields that the stored branch "%s" lets a client write', async ([kind, expected]) => {
+  const seen = []
+  const handlers = {
+    get: () => ({ status: 200, body: { kind, code: 'old' } }),
+    patch: (request) => {
+      seen.push(request.patch)
+      return { status: 204 }
+    },
+  }
+  const { request } = await serve({ paths: { '/a': operations('', coupon) } }, { handlers })
+  await request('/a', patch({ code: 'new' }))
+  expect(seen).toEqual([expected])
+})
+
+test('a patch that is not merged, since the GET has no handler, still loses its read-only fields', async () => {
+  const row = { code: 'old' }
+  const schema = object({ name: text, code: { ...text, readOnly: true } })
+  const handlers = { patch: handlersOf('', () => row).patch }
+  const { request } = await serve({ paths: { '/a': operations('', schema) } }, { handlers })
+  await request('/a', patch({ name: 'b', code: 'new' }))
+  expect(row).toEqual({ name: 'b', code: 'old' })
+})
