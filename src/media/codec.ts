@@ -1,3 +1,4 @@
+import type { Collection } from '../contract/resources/collections.ts'
 import type { Shape } from '../contract/schema/shape.ts'
 
 /** Reads and writes data in one format. */
@@ -9,7 +10,8 @@ export interface Codec {
   read(text: string, shape: Shape, depth: number, asWritten?: boolean): Promise<unknown>
   /** The encoding that a document marks for itself. */
   charsetOf?(bytes: Buffer): string | undefined
-  write(data: unknown, shape: Shape): string
+  /** `collection` says where a response has its items, if that is known. */
+  write(data: unknown, shape: Shape, collection?: Collection): string
   /** Writes a list in pieces. `samples` holds its first row, if it has one. */
   rows(list: Shape, item: Shape, samples: unknown[]): RowWriter
 }

@@ -13,8 +13,8 @@ const NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/
 
 export const csv: Codec = {
   read: async (text, shape, depth) => (await import('./read-csv.ts')).readCsv(text, shape, depth),
-  write(data, shape) {
-    const collection = Array.isArray(data) ? { item: shape.items } : collectionOf(shape)
+  write(data, shape, known) {
+    const collection = Array.isArray(data) ? { item: shape.items } : (known ?? collectionOf(shape))
     const rows = collection ? itemsOf(data, collection) : [data]
     const table = new CsvTable(collection?.item ?? shape, rows)
     return table.header() + table.rows(rows)

@@ -100,7 +100,7 @@ function adviseOnOpenBody({ schemas }: Contract, operation: Operation, node: Jso
 function adviseOnPaging(contract: Contract, operation: Operation, node: JsonObject, { report }: Reading): void {
   const schema = operation.method === 'GET' ? resultSchema(operation) : undefined
   const shape = schema && shapeOf(contract.schemas, schema)
-  const collection = shape && collectionOf(shape)
+  const collection = shape && collectionOf(shape, operation)
   if (!shape || !collection) return
   const list = collection.field ? shape.properties.get(collection.field) : shape
   const size = operation.parameters.find((each) => each.in === 'query' && SIZE.test(plainName(each.name)))

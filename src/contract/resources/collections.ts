@@ -36,8 +36,12 @@ const NEXT = /^next(page)?(cursor|token|marker)?$|^(endcursor|continue|continuat
 const PREVIOUS = /^prev(ious)?(page)?(cursor|token|marker)?$/
 export const TOTAL = /^total(count|items|elements|records|results)?$/
 
-export function collectionOf(shape: Shape): Collection | undefined {
+/** The list in a body. The `wrapper` in its operation's `x-resource` goes before any guess. */
+export function collectionOf(shape: Shape, operation?: Operation): Collection | undefined {
   if (shape.types.has('array')) return { item: shape.items }
+  const [wrapper] = operation?.resource?.wrapper ?? []
+  const stated = wrapper === undefined ? undefined : shape.properties.get(wrapper)
+  if (stated) return stated.types.has('array') ? { field: wrapper, item: stated.items } : undefined
   const lists = [...shape.properties].filter(([, member]) => member.types.has('array'))
   // An order holds a list of lines, but it has an identity of its own and so is no envelope.
   if (shape.properties.has('id')) return undefined
@@ -57,7 +61,7 @@ export function collectionOf(shape: Shape): Collection | undefined {
 export function pagingOf(contract: Contract, operation: Operation): Paging | undefined {
   const schema = operation.method === 'GET' ? resultSchema(operation) : undefined
   const shape = schema && shapeOf(contract.schemas, schema)
-  if (!shape || !collectionOf(shape)) return undefined
+  if (!shape || !collectionOf(shape, operation)) return undefined
   const query = operation.parameters.filter((parameter) => parameter.in === 'query')
   for (const [style, pattern] of POSITIONS) {
     const position = query.find(({ name }) => pattern.test(plainName(name)))

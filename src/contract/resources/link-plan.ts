@@ -29,7 +29,7 @@ export function planLinks(contract: Contract, operation: Operation, response: Re
   const payload = model.payloadIn(operation, schema)
   const named = readerOf(contract, shape)
   const isList = model.actionOf(operation)?.role === 'list' && payload?.many && payload.wrapper.length <= 1
-  const found = isList ? { field: payload.wrapper[0], item: payload.shape } : collectionOf(shape)
+  const found = isList ? { field: payload.wrapper[0], item: payload.shape } : collectionOf(shape, operation)
   // What is read by its own id is one resource, even if all that it holds is a list.
   const isOne = found?.field !== undefined && named && isOnItem(named) && !readerOf(contract, found.item)
   const collection = isOne ? undefined : found

@@ -52,7 +52,7 @@ export function linksOf(contract: Contract, operation: Operation, response: Resp
 /** The list that a GET answers with, if it does. */
 export function listOf(contract: Contract, operation: Operation): (Collection & { schema: Schema }) | undefined {
   const schema = operation.method === 'GET' ? resultSchema(operation) : undefined
-  const collection = schema && collectionOf(shapeOf(contract.schemas, schema))
+  const collection = schema && collectionOf(shapeOf(contract.schemas, schema), operation)
   const isJson = answerChoices(contract, operation).some((media) => readingOf(contract, media) === 'json')
   return collection && isJson ? { ...collection, schema } : undefined
 }

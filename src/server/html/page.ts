@@ -32,7 +32,7 @@ export function isPage({ data, stream, variant }: Answer): boolean {
 export async function writePage(visitor: Visitor, answer: Answer, given: Representation): Promise<string> {
   const { site, exchange } = visitor
   const operation = exchange.operation as Operation
-  const { rows, isCut } = await gather(site, answer)
+  const { rows, isCut } = await gather(site, operation, answer)
   const data = rows && given.collection?.field ? { [given.collection.field]: rows } : (rows ?? given.data)
   const issuers = visitor.signedIn ? waysOf(site.contract).map(({ issuer }) => issuer) : []
   const links = given.links.filter(({ target }) => !target || !issuers.includes(target))
@@ -58,10 +58,14 @@ export async function writePage(visitor: Visitor, answer: Answer, given: Represe
   return text
 }
 
-async function gather({ outgoing }: Site, { stream, variant }: Answer): Promise<{ rows?: unknown[]; isCut?: boolean }> {
+async function gather(
+  { outgoing }: Site,
+  operation: Operation,
+  { stream, variant }: Answer,
+): Promise<{ rows?: unknown[]; isCut?: boolean }> {
   if (!stream) return {}
   const { shape } = variant as Variant
-  const item = collectionOf(shape)?.item ?? shape.items
+  const item = collectionOf(shape, operation)?.item ?? shape.items
   const rows: unknown[] = []
   for await (const row of stream) {
     if (rows.length === MOST_STREAMED_ROWS) return { rows, isCut: true }

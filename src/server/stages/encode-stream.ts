@@ -41,14 +41,14 @@ export async function encodeStream(
   const pieces = (async function* () {
     for (let next = first; !next.done; next = await iterator.next()) yield next.value
   })()
-  const isList = variant.shape.types.has('array') || !!collectionOf(variant.shape)
+  const isList = variant.shape.types.has('array') || !!collectionOf(variant.shape, exchange.operation)
   const isRaw = first.done ? !isList : first.value instanceof Uint8Array || (typeof first.value === 'string' && !isList)
   if (isRaw) return { chunks: pieces as Chunks, isText: typeof first.value === 'string', close }
   return { chunks: rows(site, exchange, variant, pieces), isText: true, close }
 }
 
 async function* rows(site: Site, exchange: Exchange, variant: Variant, source: AsyncIterable<unknown>): Chunks {
-  const item = collectionOf(variant.shape)?.item ?? variant.shape.items
+  const item = collectionOf(variant.shape, exchange.operation)?.item ?? variant.shape.items
   const schema = site.runtime.settings.checkResponses && { allOf: [...item.certain] }
   let writer: RowWriter | undefined
   let text = ''

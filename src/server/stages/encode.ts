@@ -8,7 +8,7 @@ import type { Variant } from './answer.ts'
 
 /** Writes data in the negotiated format. HTML needs more than the data, and is written in `html/page.ts`. */
 export function encode({ contract }: Site, variant: Variant, representation: Representation): string {
-  const { data, shape } = representation
+  const { data, shape, collection } = representation
   if (variant.kind === 'hal') return writeHal(representation, contract.schemas, variant.type === HAL_FORMS_TYPE)
-  return CODECS[variant.kind]?.write(data, shape) ?? writeJson(data)
+  return CODECS[variant.kind]?.write(data, shape, collection) ?? writeJson(data)
 }
