@@ -63,7 +63,10 @@ export function prepareCheck(
   return (input, violations) => {
     const document = shape && holdsFiles ? { ...input, body: withoutFiles(input.body, shape, '', violations) } : input
     let faults = validateRequest?.(document) ?? []
-    if (validateBody) faults = [...faults, ...validateBody(document)]
+    if (validateBody) {
+      const checked = shape && form === 'patch' ? { body: withoutRemovals(document.body, shape) } : document
+      faults = [...faults, ...validateBody(checked)]
+    }
     if (faults.length === 0 && violations.length === 0) {
       if (settle) input.body = settle(input.body)
       return
@@ -113,6 +116,15 @@ function withoutFiles(value: unknown, shape: Shape, pointer: string, violations:
     typeof member === 'object' ? withoutFiles(member, memberShape, pointer + joinPointer([key]), violations) : member
   if (Array.isArray(value)) return value.map((item, index) => inner(item, index, shape.item(index)))
   return isObject(value) ? mapValues(value, (member, name) => inner(member, name, shape.member(name))) : value
+}
+
+/** A patch that changes to another branch of a union removes the old branch's fields, which the new one may not know. */
+function withoutRemovals(patch: unknown, shape: Shape): unknown {
+  if (!isObject(patch)) return patch
+  const kept = Object.entries(patch).filter(
+    ([name, value]) => value !== null || !shape.declared(name) || shape.common.declared(name),
+  )
+  return mapValues(Object.fromEntries(kept), (value, name) => withoutRemovals(value, shape.member(name)))
 }
 
 function prepareSettling(schemas: Schemas, parameters: Parameter[]): (input: Input) => void {

@@ -218,3 +218,21 @@ test('a patch that is not merged, since the GET has no handler, still loses its 
   await request('/a', patch({ name: 'b', code: 'new' }))
   expect(row).toEqual({ name: 'b', code: 'old' })
 })
+
+test('a patch changes to another closed branch by removing the fields of the old one', async () => {
+  const branch = (kind, field) => ({
+    type: 'object',
+    properties: { kind: { const: kind }, [field]: text },
+    required: ['kind', field],
+    additionalProperties: false,
+  })
+  const schema = object({ payment: { oneOf: [branch('card', 'number'), branch('bank', 'iban')] } })
+  const row = { payment: { kind: 'card', number: '1' } }
+  const { request } = await serve({ paths: { '/a': operations('', schema) } }, { handlers: handlersOf('', () => row) })
+  const change = async (more) => (await request('/a', patch({ payment: { kind: 'bank', iban: 'x', ...more } }))).status
+
+  expect(await change({})).toBe(400)
+  expect(await change({ number: null, typo: null })).toBe(400)
+  expect(await change({ number: null })).toBe(204)
+  expect(row).toEqual({ payment: { kind: 'bank', iban: 'x' } })
+})
