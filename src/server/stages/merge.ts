@@ -1,7 +1,9 @@
 import { asList, isObject, mapValues, setOwn, valueAt } from '../../contract/json.ts'
 import { MERGE_PATCH_TYPE } from '../../contract/media-type.ts'
-import type { Operation } from '../../contract/model.ts'
-import { mergedSchema } from '../../contract/operations.ts'
+import type { Contract, Operation, Schema } from '../../contract/model.ts'
+import { mergedSchema, resultSchema, siblingOf } from '../../contract/operations.ts'
+import { resourcesOf } from '../../contract/resources/infer.ts'
+import { mayBeSameItem } from '../../contract/resources/payloads.ts'
 import { shapeTaken } from '../../contract/schema/branches.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { copyOf, incoming } from '../../media/incoming.ts'
@@ -28,6 +30,10 @@ export function prepareMerge({ contract }: Site, operation: Operation): Merge | 
   const check = prepareCheck(schemas, [], schema, 'merged')
   const sent = operation.body?.content.find(({ type }) => type === MERGE_PATCH_TYPE)
   const settlePatch = sent && incoming(schemas, sent.schema, 'patch', false)
+  const read = siblingOf(contract, operation, 'GET') as Operation
+  const fromRead = rewrapping(contract, [read, resultSchema(read)], [operation, schema])
+  const fromPatch = rewrapping(contract, [operation, sent?.schema], [operation, schema])
+  const toPatch = rewrapping(contract, [read, resultSchema(read)], [operation, sent?.schema])
 
   /** A patch cannot tell "remove" from "set to null". To a database, a member that is merely gone means "leave it". */
   function resetRemoved(merged: unknown, patch: unknown, declared: Shape): void {
@@ -60,12 +66,30 @@ export function prepareMerge({ contract }: Site, operation: Operation): Merge | 
   }
 
   return (input, { data, stored }) => {
-    const base = writable(JSON.parse(writeJson(data ?? null)), root)
-    if (settlePatch) input.patch = settlePatch(input.patch, base)
-    input.body = mergePatch(base, structuredClone(input.patch))
-    resetRemoved(input.body, input.patch, root)
+    const current: unknown = JSON.parse(writeJson(data ?? null))
+    if (settlePatch) input.patch = settlePatch(input.patch, toPatch(current))
+    const patch = fromPatch(input.patch)
+    input.body = mergePatch(writable(fromRead(current), root), structuredClone(patch))
+    resetRemoved(input.body, patch, root)
     check(input, [])
-    if (data !== undefined) restoreUnnamed(input.body, input.patch, lossless(stored, data), root, false)
+    if (data !== undefined) restoreUnnamed(input.body, patch, fromRead(lossless(stored, data)), root, false)
+  }
+}
+
+type Body = [operation: Operation, schema: Schema | undefined]
+
+/** Moves a record from where one body has it to where another does, as from `{ data: Pet }` to a bare `Pet`. */
+function rewrapping(contract: Contract, source: Body, target: Body): (value: unknown) => unknown {
+  const [from, to] = [source, target].map((body) => resourcesOf(contract).payloadIn(...body))
+  const lacks = ([, schema]: Body, [name]: string[]): boolean => {
+    const { properties } = shapeOf(contract.schemas, schema ?? {})
+    return properties.size > 0 && (name === undefined || !properties.has(name))
+  }
+  const differs = from && to && lacks(target, from.wrapper) && lacks(source, to.wrapper)
+  if (!differs || !mayBeSameItem(from.shape, to.shape)) return (value) => value
+  return (value) => {
+    const record = valueAt(value, from.wrapper)
+    return to.wrapper.reduceRight((inner, name) => ({ [name]: inner }), record === undefined ? {} : record)
   }
 }
 

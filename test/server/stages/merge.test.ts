@@ -236,3 +236,42 @@ test('a patch changes to another closed branch by removing the fields of the old
   expect(await change({ number: null })).toBe(204)
   expect(row).toEqual({ payment: { kind: 'bank', iban: 'x' } })
 })
+
+const pet = object({ id: { ...text, readOnly: true }, name: text, home: object({ city: text, street: text }) })
+const inside = (name, value) => (name ? { [name]: value } : value)
+const wrapped = (name) => (name ? object({ [name]: pet }) : pet)
+
+test.for([
+  { get: 'data', put: '', sent: '', body: '' },
+  { get: 'data', put: 'pet', sent: 'pet', body: 'pet' },
+  { get: '', put: 'pet', sent: 'pet', body: 'pet' },
+  { get: 'data', sent: '', body: 'data' },
+  { get: '', sent: 'pet', body: '' },
+])('a patch reaches the record with the wrappers GET $get, PUT $put and PATCH $sent', async (wrappers) => {
+  const saved = { 204: { description: 'Saved' } }
+  const item = {
+    parameters: [{ name: 'id', in: 'path', required: true, schema: text }],
+    get: { operationId: 'get', responses: ok(wrapped(wrappers.get)) },
+    patch: operations('', wrapped(wrappers.sent)).patch,
+    ...('put' in wrappers && { put: { requestBody: json(wrapped(wrappers.put)), responses: saved } }),
+  }
+  const bodies = []
+  const handlers = {
+    get: () => ({ status: 200, body: inside(wrappers.get, { name: 'Rex', home: { city: 'A', street: 'B' } }) }),
+    patch: ({ body }) => {
+      bodies.push(body)
+      return { status: 204 }
+    },
+  }
+  const contract = { paths: { '/pets/{id}': item } }
+  const change = patch(inside(wrappers.sent, { home: { city: 'C' } }))
+  const expected = { name: 'Rex', home: { city: 'C', street: 'B' } }
+  await (await serve(contract, { handlers })).request('/pets/1', change)
+  expect(bodies).toEqual([inside(wrappers.body, expected)])
+
+  const post = { requestBody: json(pet), responses: { 201: { description: 'Created', ...json(pet) } } }
+  const mock = await stateful({ paths: { ...contract.paths, '/pets': { post } } })
+  const { body: created } = await mock.request('/pets', { json: { name: 'Rex', home: { city: 'A', street: 'B' } } })
+  await mock.request(`/pets/${created.id}`, change)
+  expect((await mock.request(`/pets/${created.id}`)).body).toMatchObject(inside(wrappers.get, expected))
+})
