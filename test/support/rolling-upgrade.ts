@@ -7,7 +7,7 @@ import { startCli } from './cli.ts'
 import { emptyPostgres, sql } from './database.ts'
 import { imageBuilder } from './dockerfile.ts'
 import { folderWith } from './files.ts'
-import { nginxBefore } from './nginx.ts'
+import { loadBalancer } from './nginx.ts'
 
 /** Takes a new project from `init` to its second release. Specbound's tarball is installed in `host`. */
 export async function expectShipsAndUpgrades(host, { run, attempt }) {
@@ -25,10 +25,8 @@ export async function expectShipsAndUpgrades(host, { run, attempt }) {
 
   const DATABASE_URL = await emptyPostgres()
   const instances = await Promise.all([start(first, DATABASE_URL), start(first, DATABASE_URL)])
-  const url = `${await nginxBefore(
-    instances.map(({ origin }) => origin),
-    { caches: false },
-  )}/api`
+  const proxy = await loadBalancer(instances.map(({ origin }) => origin))
+  const url = `${proxy.origin}/api`
   const oldest = (await call(`${url}/notes`, { json: { text: 'From the first release' } })).body
 
   const edit = (path, from, to) =>
@@ -42,17 +40,17 @@ export async function expectShipsAndUpgrades(host, { run, attempt }) {
   const load = startLoad(url)
   for (const [index, old] of instances.entries()) {
     await load.more()
+    await proxy.routeTo(instances.filter((each) => each !== old).map(({ origin }) => origin))
     expect(await old.stop()).toBe(0)
     expect(healthOf(first, old.port)).toBe(1)
     instances[index] = await start(second, DATABASE_URL, old.port)
-    // Until nginx tries it again, the other instance is the only one.
-    const served = async () => expect((await call(`${instances[index].origin}/metrics`)).text).toContain('createNote')
-    await vi.waitFor(served, { timeout: 60_000, interval: 200 })
+    await proxy.routeTo(instances.map(({ origin }) => origin))
   }
   await load.more()
   const { failures, stored } = await load.stop()
 
   expect(failures).toEqual([])
+  for (const { origin } of instances) expect((await call(`${origin}/metrics`)).text).toContain('createNote')
   const rows = await sql(DATABASE_URL, 'SELECT id, text, stars FROM "Note"')
   const byId = (a, b) => a.id.localeCompare(b.id)
   expect(rows.sort(byId)).toEqual([oldest, ...stored].map(({ id, text }) => ({ id, text, stars: 3 })).sort(byId))
