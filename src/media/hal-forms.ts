@@ -22,7 +22,6 @@ export interface FormProperty {
   placeholder?: string
   prompt?: string
   required?: boolean
-  /** Always text. With `json`, it is JSON. */
   value?: string
   min?: number
   max?: number
@@ -72,9 +71,8 @@ function propertyOf(name: string, field: Shape, required: boolean, partial: bool
   const type = choices ? 'text' : inputType(field)
   const example = type === 'textarea' ? JSON.stringify(outlineOf(field, 0)) : field.get('examples')?.[0]
   const fallback = partial ? undefined : (field.default ?? undefined)
-  const isText = typeof fallback === 'string' && type !== 'textarea'
   const pattern = field.get('pattern')
-  const selectedValues = fallback === undefined ? undefined : [fallback].flat()
+  const selectedValues = Array.isArray(fallback) ? fallback : undefined
   return {
     name,
     type,
@@ -83,7 +81,7 @@ function propertyOf(name: string, field: Shape, required: boolean, partial: bool
     placeholder: typeof example === 'string' ? example : undefined,
     prompt: field.get('title'),
     required: (required && field.default === undefined) || undefined,
-    value: isText ? fallback : choices && isList ? undefined : JSON.stringify(fallback),
+    value: defaultAsText(fallback, type),
     min: field.get('minimum'),
     max: field.get('maximum'),
     step: field.get('multipleOf') ?? (field.types.has('integer') ? 1 : undefined),
@@ -92,6 +90,16 @@ function propertyOf(name: string, field: Shape, required: boolean, partial: bool
     regex: pattern && toHtmlPattern(pattern),
     options: choices && { inline: choices, maxItems: isList ? field.get('maxItems') : 1, selectedValues },
   }
+}
+
+/**
+ * A client such as Ketting sends `value` for a field that it is not given, and takes any text in a checkbox for true.
+ * So a default that its input type would not restore is left out, for the server to fill in.
+ */
+function defaultAsText(value: unknown, type: string): string | undefined {
+  if (type === 'checkbox' && typeof value === 'boolean') return value ? 'true' : ''
+  if (type === 'number' && typeof value === 'number') return String(value)
+  return typeof value === 'string' && type !== 'textarea' ? value : undefined
 }
 
 /** Outside a multipart body, a member with `format: binary` can only be text. */
