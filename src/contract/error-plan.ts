@@ -23,7 +23,7 @@ const TEXTS: [RegExp, ErrorFact][] = [
   [/status/i, 'statusText'],
   [/code$|type$|kind$|^name$/i, 'code'],
   [/^(path|instance)$/i, 'path'],
-  [/message|msg|detail|description|reason|text|^errors?$|^body$/i, 'message'],
+  [/message|msg|detail|description|reason|text|^(errors?|body|issue|problem|explanation)$/i, 'message'],
 ]
 const FIELD = /^(field|param|pointer|path|property|attribute|loc|target)/i
 
@@ -34,7 +34,7 @@ const CODES: [statuses: number[], RegExp][] = [
   [[404], /not.?found/i],
   [[409], /conflict/i],
   [[429], /rate.?limit|too.?many/i],
-  [[500], /internal|server.?error/i],
+  [[500, 501, 503], /internal|server.?error/i],
   [[503], /unavailable/i],
 ]
 

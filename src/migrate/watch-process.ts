@@ -8,7 +8,8 @@ import { findSources, migrationsIn, type Sources } from './sources.ts'
 
 /** In milliseconds. An editor's "save all" is several changes. */
 const SETTLE = 100
-const RESOLVED = 'The migrations match the Prisma schema again. The server applies new ones when it next reloads.'
+const RESOLVED =
+  'The migrations match the Prisma schema again. Run `npm run generate` for the Prisma client. The server applies new migrations when it next reloads.'
 
 /** The schema that these migrations are for: that of the project, or else the one beside them. */
 async function sourcesFor(migrations: string): Promise<Sources | undefined> {

@@ -48,11 +48,14 @@ export function tablesFor(contract: Contract): Table[] {
     add(hints.some((hint) => hint?.name === name) ? name : (shape.name ?? name), shape, keys)
   }
   // A single record below another, such as `/orders/{id}/payment`, is no collection and yet is stored.
+  // So is one that gets an id and that no operation reads yet.
   for (const operation of contract.operations) {
     const isUnclaimed =
       operation.method === 'POST' && !model.containerOf(operation) && !model.actionOf(operation) && !operation.resource
-    const shape = isUnclaimed && siblingOf(contract, operation, 'GET') && model.responseOf(operation)?.shape
-    if (shape) add(shape.name ?? singular(operation.path.match(/[^/{}]+(?=\/?$)/)?.[0] ?? 'item'), shape)
+    const shape = isUnclaimed && model.responseOf(operation)?.shape
+    const isCreated = operation.responses.some(({ status }) => status === '201')
+    if (!shape || !(siblingOf(contract, operation, 'GET') || (isCreated && shape.properties.has('id')))) continue
+    add(shape.name ?? singular(operation.path.match(/[^/{}]+(?=\/?$)/)?.[0] ?? 'item'), shape)
   }
   const taken = new Set(RESERVED_TYPES.split(' '))
   const named = [...found].map(([wish, { shape, keys }]) => ({ name: claim(wish, taken), shape, keys }))

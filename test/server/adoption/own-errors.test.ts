@@ -41,6 +41,11 @@ const SHAPES = [
     { detail: [{ loc: ['text'], msg: REQUIRED, type: 'invalid-request' }] },
   ],
   [
+    'a list of issues',
+    object({ details: list(object({ field: text, issue: text })) }),
+    { details: [{ field: 'text', issue: REQUIRED }] },
+  ],
+  [
     'an envelope with listed codes',
     object({
       ok: { type: 'boolean' },
