@@ -7,6 +7,11 @@ export function isIdempotent(operation: Operation): boolean {
   return hasHeader(operation, 'idempotency-key') && !['GET', 'HEAD', 'OPTIONS'].includes(operation.method)
 }
 
+/** Whether its response is a representation, which a client or a cache may keep and validate. */
+export function isRead({ method }: Operation): boolean {
+  return ['GET', 'HEAD', 'QUERY'].includes(method)
+}
+
 /** Whether the method is not safe (RFC 9110, 9.2.1), so that its preconditions must hold before its handler runs. */
 export function isWrite({ method }: Operation): boolean {
   return !['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY'].includes(method)

@@ -15,6 +15,9 @@ export function siblingOf(contract: Contract, operation: Operation, method: stri
   return routes.get(`${method} ${templateKey(operation.path)}`)
 }
 
+/** The statuses whose responses never have a body (RFC 9110, 6.4.1 and 15.3.6). */
+export const NO_CONTENT = [204, 205, 304]
+
 /** The declared response for a status: its own, else its range, else the default. */
 export function responseFor({ responses }: Operation, status: number): Response | undefined {
   const declared = (key: string): Response | undefined => responses.find((response) => response.status === key)

@@ -60,7 +60,7 @@ function bestReading(shape: Shape, read: (branch: Shape) => unknown): unknown {
   return best === undefined ? read(shape) : best
 }
 
-function unlessMalformed(read: () => unknown): unknown {
+export function unlessMalformed(read: () => unknown): unknown {
   try {
     return read()
   } catch (error) {

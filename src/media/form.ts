@@ -1,8 +1,8 @@
 import { asObject, type JsonObject, joinPointer, setOwn } from '../contract/json.ts'
 import { kindOf } from '../contract/media-type.ts'
-import type { JsonType, Media } from '../contract/model.ts'
-import type { Shape } from '../contract/schema/shape.ts'
-import { readByBranch } from './coerce.ts'
+import type { Media } from '../contract/model.ts'
+import { jsonTypeOf, type Shape } from '../contract/schema/shape.ts'
+import { readByBranch, unlessMalformed } from './coerce.ts'
 import { bracketPath, Fields } from './fields.ts'
 import { readJson } from './json.ts'
 import { Malformed } from './malformed.ts'
@@ -64,14 +64,8 @@ export function formReader(media: Media, shape: Shape, depth: number): (text: st
 
 /** Reads a field that is said to be JSON. Clients send bare text too, so a type that is not allowed gives undefined. */
 export function jsonOfType(text: string, { types }: Shape, depth: number): unknown {
-  try {
-    const value = readJson(text, depth)
-    const type = (value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value) as JsonType
-    return types.has(type) || (Number.isInteger(value) && types.has('integer')) ? value : undefined
-  } catch (error) {
-    if (error instanceof Malformed) return undefined
-    throw error
-  }
+  const value = unlessMalformed(() => readJson(text, depth))
+  return types.has(jsonTypeOf(value)) || (Number.isInteger(value) && types.has('integer')) ? value : undefined
 }
 
 /** Runs `read`, and places its fault in the member `name`. */

@@ -24,7 +24,8 @@ export function incoming(
   function settle(value: unknown, declared: Shape, current?: unknown): unknown {
     if (typeof value === 'string') return declared.all.some(isTime) ? withoutLeapSecond(value) : value
     if (typeof value !== 'object' || value === null || value instanceof Blob) return value
-    const shape = shapeTaken(declared, withTags(value, current, declared), form)
+    const shape =
+      declared.branches.length > 0 ? shapeTaken(declared, withTags(value, current, declared), form) : declared
     if (!isObject(value)) {
       const list = value as unknown[]
       for (const [index, item] of list.entries()) list[index] = settle(item, shape.item(index))

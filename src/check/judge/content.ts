@@ -2,7 +2,7 @@ import { factsOf } from '../../contract/formats.ts'
 import { asObject, isObject, joinPointer, splitPointer, valueAt } from '../../contract/json.ts'
 import { PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Media } from '../../contract/model.ts'
-import { responseFor } from '../../contract/operations.ts'
+import { NO_CONTENT, responseFor } from '../../contract/operations.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { validatorFor } from '../../contract/schema/validator.ts'
 import { type Exchange, succeeded } from '../exchange.ts'
@@ -18,7 +18,7 @@ const LONGEST_SHOWN = 40
 export function judgeContent(run: Run, exchange: Exchange, malformed: Error | undefined): void {
   const { operation, status, type, bytes, sent } = exchange
   const { ledger } = run
-  if (sent.method === 'HEAD' || [204, 205, 304].includes(status)) return
+  if (sent.method === 'HEAD' || NO_CONTENT.includes(status)) return
   const content = responseFor(operation, status)?.content ?? []
   const key = `${operation.id} ${status} ${type}`
   const said = asObject(exchange.data).status

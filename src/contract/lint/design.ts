@@ -1,3 +1,4 @@
+import { isWrite } from '../behaviour.ts'
 import { suggest } from '../findings.ts'
 import { asObject, type JsonObject } from '../json.ts'
 import type { Contract, Operation } from '../model.ts'
@@ -11,7 +12,6 @@ import { shapeOf } from '../schema/shape.ts'
 /** Only verbs that say what a method says. An action such as `/orders/{id}/cancel` has no method of its own. */
 const VERBS =
   /^(get|fetch|retrieve|list|find|create|add|new|insert|save|update|edit|modify|set|delete|remove|destroy)$/i
-const READS = ['GET', 'HEAD', 'OPTIONS', 'QUERY', 'TRACE']
 
 /** Gives advice on the habits that make an API hard to cache, to page or to keep safe. */
 export function adviseOnDesign(contract: Contract, reading: Reading): void {
@@ -25,7 +25,7 @@ export function adviseOnDesign(contract: Contract, reading: Reading): void {
     adviseOnOpenBody(contract, operation, node, reading)
     checkScopes(operation, node, reading)
     const { method, path, security } = operation
-    if (hasSecurity && security.length === 0 && node.security === undefined && !READS.includes(method)) {
+    if (hasSecurity && security.length === 0 && node.security === undefined && isWrite(operation)) {
       const remedy = 'Secure it, or say that it is public: `security: []`, or `securedBy: [null]` in RAML.'
       reading.report.advise(
         'open-write',

@@ -94,7 +94,8 @@ function pathsAbove(path: string): string[] {
 function groupBy(operations: Operation[], keyOf: (operation: Operation) => string): Map<string, Operation[]> {
   const groups = new Map<string, Operation[]>()
   for (const operation of operations) {
-    if (!groups.get(keyOf(operation))?.push(operation)) groups.set(keyOf(operation), [operation])
+    const key = keyOf(operation)
+    if (!groups.get(key)?.push(operation)) groups.set(key, [operation])
   }
   return groups
 }

@@ -324,7 +324,7 @@ function typesOf(schema: Schema): JsonType[] {
   return schema.items || schema.prefixItems ? ['array'] : []
 }
 
-function jsonTypeOf(value: unknown): JsonType {
+export function jsonTypeOf(value: unknown): JsonType {
   if (value === null) return 'null'
   return Array.isArray(value) ? 'array' : (typeof value as JsonType)
 }

@@ -3,6 +3,7 @@ import { ClientRequest, type IncomingMessage } from 'node:http'
 import type { Socket } from 'node:net'
 import { type Duplex, pipeline, Readable, type Transform } from 'node:stream'
 import { createBrotliDecompress, createUnzip } from 'node:zlib'
+import { NO_CONTENT } from '../../contract/operations.ts'
 import { createPipe } from './pipe.ts'
 import { createHttpServer, FLUSH_PATIENCE, type Served } from './server.ts'
 
@@ -26,7 +27,6 @@ interface Message {
 const ORIGIN = 'http://localhost'
 const REDIRECTS = [301, 302, 303, 307, 308]
 const MOST_REDIRECTS = 20
-const NO_BODY = [204, 205, 304]
 const OF_THE_BODY = ['content-type', 'content-length', 'content-encoding', 'content-language', 'content-location']
 /** These describe a connection, and a caller has none. */
 const OF_THE_CONNECTION = ['connection', 'keep-alive', 'transfer-encoding']
@@ -145,7 +145,7 @@ function toResponse({ url, method }: Message, message: IncomingMessage, redirect
   for (const [name, values = []] of Object.entries(headersDistinct)) {
     if (!OF_THE_CONNECTION.includes(name)) for (const value of values) headers.append(name, value)
   }
-  const isEmpty = method === 'HEAD' || NO_BODY.includes(status)
+  const isEmpty = method === 'HEAD' || NO_CONTENT.includes(status)
   if (isEmpty) message.resume()
   const body = isEmpty ? null : bodyOf(message, DECODERS.get(headers.get('content-encoding'))?.())
   return Object.defineProperties(new Response(body, { status, statusText, headers }), {

@@ -4,7 +4,7 @@ import { factsOf, isFormat } from '../../contract/formats.ts'
 import { isObject, mapValues } from '../../contract/json.ts'
 import { essenceOf, JSON_TYPE, jsonMedia, kindOf, mediaFor, PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Media, MediaKind, Operation, Response, Schema } from '../../contract/model.ts'
-import { responseFor, resultSchema, siblingOf } from '../../contract/operations.ts'
+import { NO_CONTENT, responseFor, resultSchema, siblingOf } from '../../contract/operations.ts'
 import { servesRanges } from '../../contract/ranges.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import type { Exchange, ResponseHeaders } from '../exchange.ts'
@@ -43,7 +43,6 @@ export interface Answer {
 
 const ANYTHING: Schema = {}
 const OCTETS = 'application/octet-stream'
-const NO_CONTENT = [204, 205, 304]
 const DATE_FORMATS = ['date-time', 'date', 'time']
 /** Conditional requests and caches read these, so HTTP decides their form whatever the contract says. */
 const HTTP_DEFINED = ['last-modified', 'date', 'sunset', 'etag']

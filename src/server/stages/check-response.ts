@@ -1,5 +1,6 @@
 import { type AddedHeader, addedHeaders, isSupplied } from '../../contract/additions.ts'
 import type { Operation, Response, Schema } from '../../contract/model.ts'
+import { NO_CONTENT } from '../../contract/operations.ts'
 import { planLinks } from '../../contract/resources/link-plan.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { validatorFor } from '../../contract/schema/validator.ts'
@@ -34,7 +35,7 @@ export function checkResponse(
   const body = (detail: string): number => violations.push({ in: 'body', pointer: '', detail })
   if (!variant) {
     if (reply.body !== undefined && reply.body !== null) body(`must be left out with the status ${status}`)
-    else if (response.content.length > 0 && ![204, 205, 304].includes(status) && operation.method !== 'HEAD')
+    else if (response.content.length > 0 && !NO_CONTENT.includes(status) && operation.method !== 'HEAD')
       body('is required')
   } else if (!variant.media) {
     if (response.content.length > 0) body(`must not be ${variant.type}, which is not declared`)

@@ -1,7 +1,7 @@
 import { errorMediaOf } from '../../contract/errors.ts'
 import { essenceOf, JSON_TYPE, kindOf, mediaFor, PROBLEM_TYPE } from '../../contract/media-type.ts'
 import type { Media } from '../../contract/model.ts'
-import { responseFor } from '../../contract/operations.ts'
+import { NO_CONTENT, responseFor } from '../../contract/operations.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { CODECS } from '../../media/codecs.ts'
 import { writeJson } from '../../media/json.ts'
@@ -88,7 +88,7 @@ function checked(reply: ErrorReply): ErrorReply {
   const { status = 400 } = reply
   if (typeof reply !== 'object' || Object.keys(reply).some((name) => !MEMBERS.includes(name)))
     throw new TypeError('formatError must return { status?, body, headers? }, or undefined.')
-  if (!Number.isInteger(status) || status < 200 || status > 599 || [204, 205, 304].includes(status))
+  if (!Number.isInteger(status) || status < 200 || status > 599 || NO_CONTENT.includes(status))
     throw new TypeError(`formatError gave the status ${status}. It must be from 200 to 599, and allow a body.`)
   return reply
 }

@@ -1,3 +1,4 @@
+import { isRead } from '../../contract/behaviour.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
 import { headerOf } from '../credentials.ts'
 import type { Exchange } from '../exchange.ts'
@@ -10,7 +11,7 @@ type RequestHeaders = Record<string, unknown>
 
 /** None for an operation whose responses no shared cache would store anyway. */
 export function credentialHeaders({ securitySchemes }: Contract, operation: Operation): CredentialHeaders | undefined {
-  if (!['GET', 'HEAD', 'QUERY'].includes(operation.method) || isPersonal(operation)) return undefined
+  if (!isRead(operation) || isPersonal(operation)) return undefined
   const names = [...Object.values(securitySchemes).flatMap((each) => headerOf(each) ?? []), 'Authorization', 'Cookie']
   return new Map(names.map((name) => [name.toLowerCase(), name]))
 }

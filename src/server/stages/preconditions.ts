@@ -14,6 +14,7 @@ import { type Current, prepareCurrent } from './current.ts'
 import {
   changedSince,
   contentState,
+  handlerState,
   namesAnything,
   namesState,
   parseHttpDate,
@@ -136,7 +137,8 @@ function evaluate(headers: IncomingHttpHeaders, operation: Operation, current?: 
   const { 'if-match': ifMatch, 'if-none-match': ifNoneMatch, 'if-unmodified-since': since } = headers
   // A write whose handler gave no tag answered with a hash, even where the GET's handler has tags of its own.
   const matches = (tags: string, strong: boolean): boolean =>
-    !!current && (namesState(tags, state, strong) || namesState(tags, contentState(current), strong))
+    !!current &&
+    (namesState(tags, state, strong) || (!!handlerState(current) && namesState(tags, contentState(current), strong)))
   if (ifMatch !== undefined && !matches(ifMatch, true)) throw changed()
   if (ifMatch === undefined && since !== undefined) {
     const isNewer = changedSince(since, current?.headers?.['last-modified'])

@@ -1,3 +1,4 @@
+import { isRead } from '../../contract/behaviour.ts'
 import type { Operation } from '../../contract/model.ts'
 import { servesRanges } from '../../contract/ranges.ts'
 import { writeLinkHeader } from '../../media/link-header.ts'
@@ -29,7 +30,7 @@ export type Responder = (
 /** The last stages: encode, cache headers, and the answer to a conditional read. */
 export function prepareResponse(site: Site, operation: Operation): Responder {
   const cacheControl = prepareCacheControl(operation)
-  const reads = ['GET', 'HEAD', 'QUERY'].includes(operation.method)
+  const reads = isRead(operation)
   const tagOf = prepareTagging(site.contract, operation)
   const hasRanges = servesRanges(site.contract, operation)
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { CONDITIONAL_METHODS } from '../../contract/behaviour.ts'
+import { CONDITIONAL_METHODS, isRead } from '../../contract/behaviour.ts'
 import { isObject } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
 import { resultSchema, siblingOf } from '../../contract/operations.ts'
@@ -30,7 +30,7 @@ export type Tagger = (
 /** A read gets an ETag, and so does a write that answers with the resource: the next write needs it. */
 export function prepareTagging(contract: Contract, operation: Operation): Tagger {
   const { method } = operation
-  const reads = ['GET', 'HEAD', 'QUERY'].includes(method)
+  const reads = isRead(operation)
   const writable = !reads || CONDITIONAL_METHODS.some((write) => siblingOf(contract, operation, write))
   const shapes = new Map<Operation | undefined, Shape | undefined>()
   const ownRead = siblingOf(contract, operation, 'GET')
