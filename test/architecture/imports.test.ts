@@ -18,7 +18,8 @@ const MAY_IMPORT = {
   check: ['contract', 'media', 'samples', 'server'],
   diff: ['contract', 'media', 'samples'],
   build: ['contract', 'server'],
-  cli: ['build', 'contract', 'server', 'prisma', 'migrate', 'browse', 'generate', 'mock', 'check', 'diff'],
+  gateway: ['contract', 'media', 'server'],
+  cli: ['build', 'contract', 'server', 'prisma', 'migrate', 'browse', 'generate', 'mock', 'check', 'diff', 'gateway'],
   'index.ts': ['contract', 'server', 'sheets'],
   // The examples import the package by its name, and what is generated for them.
   apis: ['..'],
