@@ -46,7 +46,11 @@ export async function assembleVersion(
 }
 
 /** Imports the module that the user knows as `path`, and calls its default export if that is a function. */
-export async function startHandlerModule(path: string, importModule: () => Promise<unknown>): Promise<HandlerModule> {
+export async function startHandlerModule(
+  path: string,
+  importModule: () => Promise<unknown>,
+  needsHandlers = true,
+): Promise<HandlerModule> {
   let exported: unknown
   try {
     const namespace = asObject(await importModule())
@@ -57,7 +61,7 @@ export async function startHandlerModule(path: string, importModule: () => Promi
     if (error instanceof Error && error.name === SetupError.name) throw error
     throw new SetupError(`The handlers in ${path} failed to load.\n${describeFailure(error)}`)
   }
-  if (!isObject(exported) || !isObject(exported.handlers)) {
+  if (!isObject(exported) || !isObject(exported.handlers ?? (needsHandlers ? undefined : {}))) {
     throw new SetupError(`${path} must export an object with \`handlers\` by default, like this:\n  ${EXAMPLE}`)
   }
   return exported as HandlerModule

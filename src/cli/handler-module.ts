@@ -6,10 +6,14 @@ import type { HandlerModule } from '../server/options.ts'
 import { startHandlerModule } from './assemble.ts'
 
 /** Loads and starts a JavaScript or TypeScript module. */
-export async function loadHandlerModule(path: string, importFile = importOnce): Promise<HandlerModule> {
+export async function loadHandlerModule(
+  path: string,
+  importFile = importOnce,
+  needsHandlers = true,
+): Promise<HandlerModule> {
   const file = handlerFile(path)
   if (/\.[cm]?tsx?$/.test(file)) await enableTypeScript()
-  return startHandlerModule(path, () => importFile(file))
+  return startHandlerModule(path, () => importFile(file), needsHandlers)
 }
 
 function importOnce(file: string): Promise<unknown> {

@@ -48,10 +48,22 @@ export function readJson(text: string, depth: number): unknown {
   return value
 }
 
+let mayRound = false
+
+/** Runs a reader that then rounds integers of any size instead of refusing them. It is for text that is passed on as it came. */
+export function roundingIntegers<Value>(read: () => Value): Value {
+  mayRound = true
+  try {
+    return read()
+  } finally {
+    mayRound = false
+  }
+}
+
 /** Whether an integer as it was written is changed by reading it as a JavaScript number. */
 export function losesDigits(integer: string): boolean {
   const value = Number(integer)
-  return !Number.isSafeInteger(value) && String(value) !== integer
+  return !mayRound && !Number.isSafeInteger(value) && String(value) !== integer
 }
 
 class Inspection {

@@ -7,6 +7,7 @@ import { createFetcher, type Fetch } from './http/fetch.ts'
 import { type Listener, type ListenOptions, listen } from './http/listen.ts'
 import type { Served } from './http/server.ts'
 import type { ApiOptions, Implementation, ServerOptions } from './options.ts'
+import type { PipelineMaker } from './pipeline.ts'
 import { type Intercept, type Middleware, prepareDispatch } from './routing/dispatch.ts'
 import { Routes } from './routing/routes.ts'
 import { Runtime } from './runtime.ts'
@@ -51,17 +52,21 @@ export async function createApi(options: ApiOptions): Promise<Api> {
 
 export interface ApiPart extends Implementation {
   contract: Contract
+  /** The ids of the operations that another server implements. */
+  remote?: ReadonlySet<string>
+  /** Takes the place of `preparePipeline`. */
+  pipelineFor?: PipelineMaker
 }
 
 /** `createApi` for contracts that are already loaded. */
 export async function assembleApi(
   parts: ApiPart[],
   options: ServerOptions & { intercept?: Intercept },
-): Promise<Api & Served & { warnings: string[] }> {
+): Promise<Api & Served & { warnings: string[]; routes: Routes[] }> {
   const [first] = parts
   if (!first) throw new SetupError('Give at least one contract.')
   const runtime = new Runtime(readSettings(options))
-  const all = parts.map((part) => new Routes(bindSite(part.contract, part, runtime)))
+  const all = parts.map((part) => new Routes(bindSite(part.contract, part, runtime), part.pipelineFor))
   const middleware = prepareDispatch(all, runtime, options.intercept)
   if (parts.some(({ contract }) => contract.operations.some(({ rateLimit }) => rateLimit)))
     await runtime.counters.open()
@@ -79,6 +84,7 @@ export async function assembleApi(
 
   return {
     ...served,
+    routes: all,
     warnings: all.flatMap(({ site }) => unmappedErrors(site)),
     fetch: fetcher.fetch,
     unimplemented: all.flatMap(({ site }) =>

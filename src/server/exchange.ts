@@ -80,6 +80,8 @@ export class Exchange {
   reachedHandler = false
   /** Set while the body is being read. It wakes the reader, which stops once the request has its response. */
   wakeReader: (() => void) | undefined
+  /** Sees each piece of the body as it is read. Reading waits for it, unless the body has arrived whole. */
+  tapBody: ((chunk: Buffer) => void | Promise<void>) | undefined
   /** A probe or a scrape that went well, which would only drown the log and the metrics. */
   quiet = false
 

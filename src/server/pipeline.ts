@@ -43,23 +43,33 @@ export interface Pipeline {
   sendProblem(exchange: Exchange, problem: Problem): void
 }
 
+/** Stages that take the place of the usual ones. */
+export interface OwnStages {
+  authenticate(exchange: Exchange): void
+  parseBody: BodyParser
+  /** From idempotency to the handler. It gives nothing if there is nothing to send. */
+  handle(exchange: Exchange): Promise<Answer | undefined>
+}
+
+export type PipelineMaker = (site: Site, operation: Operation) => Pipeline
+
 /** Does all that is fixed for an operation once. The order of the stages is the order in which statuses win. */
-export function preparePipeline(site: Site, operation: Operation): Pipeline {
+export function preparePipeline(site: Site, operation: Operation, own: Partial<OwnStages> = {}): Pipeline {
   const { runtime, contract } = site
   const tally = runtime.metrics.tally(contract.version, operation.id)
   const announced = fixedHeaders(contract, operation)
   const linking = prepareLinks(site, operation)
   const identification = prepareIdentification(site, operation, linking.targets)
   const limitRate = operation.rateLimit && prepareRateLimit(site, operation.rateLimit, identification)
-  const authenticate = prepareAuthentication(site, operation)
+  const authenticate = own.authenticate ?? prepareAuthentication(site, operation)
   const negotiate = prepareNegotiation(site, operation)
   const parseParameters = prepareParameters(site, operation)
-  const parseBody = prepareBody(site, operation)
+  const parseBody = own.parseBody ?? prepareBody(site, operation)
   const passes = runtime.settings.passUnhandled && !site.handlers.has(operation.id)
   const passing = passes ? preparePassing(site, operation, parseBody) : undefined
   const validate = prepareValidation(site, operation)
   const needsIfMatch = requiresIfMatch(operation)
-  const handle = prepareHandling(site, operation)
+  const handle = own.handle ?? prepareHandling(site, operation)
   const respond = prepareResponse(site, operation)
 
   return {
@@ -87,6 +97,7 @@ export function preparePipeline(site: Site, operation: Operation): Pipeline {
       if (passed) return passed.passOn(exchange).then(() => undefined)
       exchange.reachedHandler = true
       const answer = await handle(exchange)
+      if (!answer) return undefined
       if (answer.status === 401) challenge(site, exchange)
       return { answer, representation: linking.represent(exchange, answer) }
     },

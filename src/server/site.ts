@@ -11,6 +11,8 @@ export interface Site {
   runtime: Runtime
   operations: ReadonlyMap<string, Operation>
   handlers: Map<string, Handler>
+  /** The ids of the operations that another server implements. Neither its responses nor its large numbers are refused. */
+  remote: ReadonlySet<string>
   verifiers: ReadonlyMap<string, Verifier<unknown>>
   outgoing: Outgoing
   formatError: FormatError | undefined
@@ -24,7 +26,11 @@ export interface Mocking {
 }
 
 /** Throws a `SetupError` that lists every way in which the code and the contract do not fit. */
-export function bindSite(contract: Contract, implementation: Implementation & Mocking, runtime: Runtime): Site {
+export function bindSite(
+  contract: Contract,
+  implementation: Implementation & Mocking & Partial<Pick<Site, 'remote'>>,
+  runtime: Runtime,
+): Site {
   const operations = new Map(contract.operations.map((operation) => [operation.id, operation]))
   const faults: string[] = []
   const handlers = functionsOf<Handler>(implementation.handlers, 'handler', [...operations.keys()], 'operation', faults)
@@ -59,6 +65,7 @@ export function bindSite(contract: Contract, implementation: Implementation & Mo
     runtime,
     operations,
     handlers,
+    remote: implementation.remote ?? new Set(),
     verifiers,
     outgoing,
     formatError,

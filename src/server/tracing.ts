@@ -57,6 +57,12 @@ export function inServerSpan<Result>(req: IncomingMessage, res: ServerResponse, 
   return context.with(trace.setSpan(parent, span).setValue(RPC_METADATA, known), work)
 }
 
+/** Makes the current span the parent of a request that is sent with these headers. */
+export function passTrace(headers: object): void {
+  const { context, propagation } = openTelemetry()
+  propagation.inject(context.active(), headers)
+}
+
 /** Names the request's span after its route. `path` is the operation's template, with the base path. */
 export function nameSpan(req: IncomingMessage, path: string, operationId: string): void {
   const known = metadata()

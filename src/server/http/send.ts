@@ -75,7 +75,7 @@ function sinkOf(res: ServerResponse): Writable {
   return sink
 }
 
-function writeHead(exchange: Exchange, status: number): void {
+export function writeHead(exchange: Exchange, status: number): void {
   const { req, res, headers, runtime } = exchange
   exchange.answered = true
   exchange.wakeReader?.()

@@ -4,7 +4,7 @@ import { type Gate, prepareGate, withPages } from '../html/layer.ts'
 import { allowPreflight } from '../http/cors.ts'
 import { send } from '../http/send.ts'
 import { addBookmark } from '../hypermedia/bookmark.ts'
-import { type Pipeline, preparePipeline } from '../pipeline.ts'
+import { type Pipeline, type PipelineMaker, preparePipeline } from '../pipeline.ts'
 import { Problem } from '../problem.ts'
 import { serve } from '../serve.ts'
 import type { Site } from '../site.ts'
@@ -26,8 +26,10 @@ export class Routes {
   readonly formatError: ErrorFormatter | undefined
   readonly #router = new Router<Route>()
   readonly #gate: Gate | undefined
+  readonly #pipelineFor: PipelineMaker
 
-  constructor(site: Site) {
+  constructor(site: Site, pipelineFor: PipelineMaker = preparePipeline) {
+    this.#pipelineFor = pipelineFor
     this.site = site
     this.contract = site.contract
     this.formatError = site.formatError && prepareErrorFormat(site, site.formatError)
@@ -62,7 +64,7 @@ export class Routes {
 
   #run(exchange: Exchange, { route, values }: Match<Route>): Promise<void> {
     exchange.pathValues = values
-    route.pipeline ??= withPages(this.site, preparePipeline(this.site, route.operation))
+    route.pipeline ??= withPages(this.site, this.#pipelineFor(this.site, route.operation))
     const { pipeline, operation } = route
     if (!isTracing()) return serve(exchange, pipeline)
     return inServerSpan(exchange.req, exchange.res, () => {

@@ -63,7 +63,7 @@ export function prepareHandlerCall(
 ): HandlerCall {
   const toAnswer = prepareAnswer(site, operation)
   const credentials = credentialHeaders(site.contract, operation)
-  const { checkResponses } = site.runtime.settings
+  const checkResponses = site.runtime.settings.checkResponses && !site.remote.has(operation.id)
   return async (exchange) => {
     const reply = await handler(new Request(exchange, ownHeaders, credentials))
     const answer = toAnswer(exchange, reply)

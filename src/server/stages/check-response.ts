@@ -61,7 +61,7 @@ export function dataViolations({ contract }: Site, schema: Schema, data: unknown
     .map((fault) => ({ in: 'body', ...fault }))
 }
 
-function headerViolations(site: Site, operation: Operation, exchange: Exchange, answer: Answer): Violation[] {
+export function headerViolations(site: Site, operation: Operation, exchange: Exchange, answer: Answer): Violation[] {
   const { contract, runtime } = site
   const { response, status, data, headers } = answer
   if (!response?.headers.length) return []

@@ -6,7 +6,7 @@ import { shapeOf } from '../../contract/schema/shape.ts'
 import { CODECS } from '../../media/codecs.ts'
 import { coerce } from '../../media/coerce.ts'
 import { formReader } from '../../media/form.ts'
-import { readJson } from '../../media/json.ts'
+import { readJson, roundingIntegers } from '../../media/json.ts'
 import { Malformed } from '../../media/malformed.ts'
 import type { Exchange } from '../exchange.ts'
 import { hasBody } from '../http/send.ts'
@@ -31,7 +31,7 @@ export function prepareBody(site: Site, operation: Operation): BodyParser | unde
   function decoderFor(media: Media, type: string): Decoder {
     const kind = type === media.type ? media.kind : kindOf(type)
     const known = decoders.get(media) as Map<MediaKind, Decoder>
-    if (!known.has(kind)) known.set(kind, decoderOf(site, media, kind))
+    if (!known.has(kind)) known.set(kind, decoderOf(site, media, kind, site.remote.has(operation.id)))
     return known.get(kind) as Decoder
   }
 
@@ -61,14 +61,15 @@ function unsupported(method: string, content: Media[], given: string | undefined
   return new Problem(415, detail, { headers: { accept: types, ...(method === 'PATCH' && { 'accept-patch': types }) } })
 }
 
-function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind): Decoder {
+function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind, rounds: boolean): Decoder {
+  const run = rounds ? roundingIntegers : <Value>(read: () => Value): Value => read()
   const { bodySize, uploadSize, depth } = runtime.settings.limits
   const shape = shapeOf(contract.schemas, media.schema)
   const data =
     (decode: (bytes: Buffer, contentType: string) => unknown): Decoder =>
     async (exchange, type) => {
       const bytes = exchange.req.readableEnded ? readEarlier(exchange, media) : await readBytes(exchange, bodySize)
-      return bytes.length > 0 || media.kind === 'form' ? decode(bytes, type) : undefined
+      return bytes.length > 0 || media.kind === 'form' ? run(() => decode(bytes, type)) : undefined
     }
   const isText = shape.types.has('string') && shape.types.size === 1
   const isData = kind === 'json' || kind === 'hal'
@@ -86,7 +87,7 @@ function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind): 
     return async (exchange, type) => {
       const { holdsData, readParts } = await import('../../media/multipart.ts')
       const parts = await readMultipart(exchange, type, uploadSize, (part) => holdsData(part, shape))
-      return parts && readParts(parts, media, shape, depth)
+      return parts && run(() => readParts(parts, media, shape, depth))
     }
   }
   if (kind === 'form') {

@@ -4,6 +4,7 @@ import type { Operation, Parameter } from '../../contract/model.ts'
 import { templateNames } from '../../contract/path-template.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { validatorFor } from '../../contract/schema/validator.ts'
+import { roundingIntegers } from '../../media/json.ts'
 import { Malformed } from '../../media/malformed.ts'
 import type { Pairs } from '../../media/pairs.ts'
 import { pairsReader, singleReader } from '../../media/read-parameter.ts'
@@ -24,7 +25,7 @@ export function prepareParameters(site: Site, operation: Operation): ParameterPa
     group: GROUPS[parameter.in],
     read: readerOf(site, operation, parameter, shapeOf(site.contract.schemas, parameter.schema)),
   }))
-  return (exchange, input, violations) => {
+  const parse: ParameterParser = (exchange, input, violations) => {
     restoreQuery(site, exchange)
     for (const { parameter, group, read } of readers) {
       try {
@@ -37,6 +38,8 @@ export function prepareParameters(site: Site, operation: Operation): ParameterPa
       }
     }
   }
+  if (!site.remote.has(operation.id)) return parse
+  return (exchange, input, violations) => roundingIntegers(() => parse(exchange, input, violations))
 }
 
 function readerOf(

@@ -24,7 +24,11 @@ export function readBytes(exchange: Exchange, limit: number): Buffer | Promise<B
   const { req } = exchange
   const reader = new BodyReader(exchange, limit)
   // A small body has usually come with its headers.
-  if (req.complete && req.readableLength <= Math.min(limit, SMALL_BODY)) return req.read() ?? Buffer.alloc(0)
+  if (req.complete && req.readableLength <= Math.min(limit, SMALL_BODY)) {
+    const whole: Buffer = req.read() ?? Buffer.alloc(0)
+    void exchange.tapBody?.(whole)
+    return whole
+  }
   return reader.all()
 }
 
@@ -96,6 +100,7 @@ export class BodyReader {
           this.received += chunk.length
           if (this.received > this.#limit) throw tooLarge(this.#limit)
           silence = 0
+          if (exchange.tapBody) await exchange.tapBody(chunk)
           yield chunk
           continue
         }

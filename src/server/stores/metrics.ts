@@ -19,6 +19,7 @@ export class Tally {
 /** Request metrics in Prometheus' text format. Labels come from the contract alone, so their number is bounded. */
 export class Metrics {
   readonly #tallies = new Map<string, Tally>()
+  readonly #counters = new Map<string, { help: string; counts: Map<string, number> }>()
   /** For requests that reach no operation. */
   readonly unmatched = this.tally('', '')
 
@@ -27,6 +28,18 @@ export class Metrics {
     const tally = this.#tallies.get(labels) ?? new Tally()
     this.#tallies.set(labels, tally)
     return tally
+  }
+
+  /** Declares a counter, and gives the function that adds one to it. */
+  counter(name: string, help: string): (labels: Record<string, string | number>) => void {
+    const { counts } = this.#counters.get(name) ?? { counts: new Map<string, number>() }
+    this.#counters.set(name, { help, counts })
+    return (labels) => {
+      const key = Object.entries(labels)
+        .map(([label, value]) => `${label}="${escapeLabel(String(value))}"`)
+        .join()
+      counts.set(key, (counts.get(key) ?? 0) + 1)
+    }
   }
 
   render(): string {
@@ -43,7 +56,12 @@ export class Metrics {
       }
       times.push(`${name}_sum{${labels}} ${seconds}`, `${name}_count{${labels}} ${total}`)
     }
-    return `${[...counts, ...times].join('\n')}\n`
+    const others = [...this.#counters].flatMap(([counter, { help, counts }]) => [
+      `# HELP ${counter} ${help}`,
+      `# TYPE ${counter} counter`,
+      ...[...counts].map(([labels, count]) => `${counter}{${labels}} ${count}`),
+    ])
+    return `${[...counts, ...times, ...others].join('\n')}\n`
   }
 }
 
