@@ -77,6 +77,11 @@ export type Payment = Prisma.PaymentModel
  */
 export type Shipment = Prisma.ShipmentModel
 /**
+ * Model Refund
+ * 
+ */
+export type Refund = Prisma.RefundModel
+/**
  * Model File
  * A user's private file, or a product's public image.
  */

@@ -28,6 +28,17 @@ export const OrderStatus = {
 export type OrderStatus = (typeof OrderStatus)[keyof typeof OrderStatus]
 
 
+export const CancelReason = {
+  requested: 'requested',
+  expired: 'expired',
+  accountRemoved: 'accountRemoved',
+  refunded: 'refunded',
+  returned: 'returned'
+} as const
+
+export type CancelReason = (typeof CancelReason)[keyof typeof CancelReason]
+
+
 export const ReportStatus = {
   queued: 'queued',
   running: 'running',

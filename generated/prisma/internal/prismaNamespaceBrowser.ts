@@ -58,6 +58,7 @@ export const ModelName = {
   OrderItem: 'OrderItem',
   Payment: 'Payment',
   Shipment: 'Shipment',
+  Refund: 'Refund',
   File: 'File',
   FileChunk: 'FileChunk',
   Report: 'Report',
@@ -94,7 +95,8 @@ export const UserScalarFieldEnum = {
   passwordHash: 'passwordHash',
   tokenVersion: 'tokenVersion',
   version: 'version',
-  createdAt: 'createdAt'
+  createdAt: 'createdAt',
+  searchText: 'searchText'
 } as const
 
 export type UserScalarFieldEnum = (typeof UserScalarFieldEnum)[keyof typeof UserScalarFieldEnum]
@@ -106,7 +108,8 @@ export const CategoryScalarFieldEnum = {
   name: 'name',
   nameKey: 'nameKey',
   description: 'description',
-  version: 'version'
+  version: 'version',
+  searchText: 'searchText'
 } as const
 
 export type CategoryScalarFieldEnum = (typeof CategoryScalarFieldEnum)[keyof typeof CategoryScalarFieldEnum]
@@ -120,7 +123,8 @@ export const ProductScalarFieldEnum = {
   price: 'price',
   stock: 'stock',
   categoryId: 'categoryId',
-  version: 'version'
+  version: 'version',
+  searchText: 'searchText'
 } as const
 
 export type ProductScalarFieldEnum = (typeof ProductScalarFieldEnum)[keyof typeof ProductScalarFieldEnum]
@@ -132,7 +136,12 @@ export const OrderScalarFieldEnum = {
   status: 'status',
   total: 'total',
   address: 'address',
-  createdAt: 'createdAt'
+  createdAt: 'createdAt',
+  expiresAt: 'expiresAt',
+  cancelledAt: 'cancelledAt',
+  cancelReason: 'cancelReason',
+  buyerName: 'buyerName',
+  buyerEmail: 'buyerEmail'
 } as const
 
 export type OrderScalarFieldEnum = (typeof OrderScalarFieldEnum)[keyof typeof OrderScalarFieldEnum]
@@ -145,7 +154,8 @@ export const OrderItemScalarFieldEnum = {
   sku: 'sku',
   name: 'name',
   unitPrice: 'unitPrice',
-  quantity: 'quantity'
+  quantity: 'quantity',
+  returned: 'returned'
 } as const
 
 export type OrderItemScalarFieldEnum = (typeof OrderItemScalarFieldEnum)[keyof typeof OrderItemScalarFieldEnum]
@@ -171,6 +181,17 @@ export const ShipmentScalarFieldEnum = {
 } as const
 
 export type ShipmentScalarFieldEnum = (typeof ShipmentScalarFieldEnum)[keyof typeof ShipmentScalarFieldEnum]
+
+
+export const RefundScalarFieldEnum = {
+  id: 'id',
+  orderId: 'orderId',
+  amount: 'amount',
+  restocked: 'restocked',
+  createdAt: 'createdAt'
+} as const
+
+export type RefundScalarFieldEnum = (typeof RefundScalarFieldEnum)[keyof typeof RefundScalarFieldEnum]
 
 
 export const FileScalarFieldEnum = {

@@ -43,6 +43,7 @@ export type CategoryMinAggregateOutputType = {
   nameKey: string | null
   description: string | null
   version: number | null
+  searchText: string | null
 }
 
 export type CategoryMaxAggregateOutputType = {
@@ -52,6 +53,7 @@ export type CategoryMaxAggregateOutputType = {
   nameKey: string | null
   description: string | null
   version: number | null
+  searchText: string | null
 }
 
 export type CategoryCountAggregateOutputType = {
@@ -61,6 +63,7 @@ export type CategoryCountAggregateOutputType = {
   nameKey: number
   description: number
   version: number
+  searchText: number
   _all: number
 }
 
@@ -82,6 +85,7 @@ export type CategoryMinAggregateInputType = {
   nameKey?: true
   description?: true
   version?: true
+  searchText?: true
 }
 
 export type CategoryMaxAggregateInputType = {
@@ -91,6 +95,7 @@ export type CategoryMaxAggregateInputType = {
   nameKey?: true
   description?: true
   version?: true
+  searchText?: true
 }
 
 export type CategoryCountAggregateInputType = {
@@ -100,6 +105,7 @@ export type CategoryCountAggregateInputType = {
   nameKey?: true
   description?: true
   version?: true
+  searchText?: true
   _all?: true
 }
 
@@ -196,6 +202,7 @@ export type CategoryGroupByOutputType = {
   nameKey: string
   description: string
   version: number
+  searchText: string | null
   _count: CategoryCountAggregateOutputType | null
   _avg: CategoryAvgAggregateOutputType | null
   _sum: CategorySumAggregateOutputType | null
@@ -228,6 +235,7 @@ export type CategoryWhereInput = {
   nameKey?: Prisma.StringFilter<"Category"> | string
   description?: Prisma.StringFilter<"Category"> | string
   version?: Prisma.IntFilter<"Category"> | number
+  searchText?: Prisma.StringNullableFilter<"Category"> | string | null
   products?: Prisma.ProductListRelationFilter
 }
 
@@ -238,6 +246,7 @@ export type CategoryOrderByWithRelationInput = {
   nameKey?: Prisma.SortOrder
   description?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   products?: Prisma.ProductOrderByRelationAggregateInput
 }
 
@@ -251,6 +260,7 @@ export type CategoryWhereUniqueInput = Prisma.AtLeast<{
   name?: Prisma.StringFilter<"Category"> | string
   description?: Prisma.StringFilter<"Category"> | string
   version?: Prisma.IntFilter<"Category"> | number
+  searchText?: Prisma.StringNullableFilter<"Category"> | string | null
   products?: Prisma.ProductListRelationFilter
 }, "id" | "code" | "nameKey">
 
@@ -261,6 +271,7 @@ export type CategoryOrderByWithAggregationInput = {
   nameKey?: Prisma.SortOrder
   description?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   _count?: Prisma.CategoryCountOrderByAggregateInput
   _avg?: Prisma.CategoryAvgOrderByAggregateInput
   _max?: Prisma.CategoryMaxOrderByAggregateInput
@@ -278,6 +289,7 @@ export type CategoryScalarWhereWithAggregatesInput = {
   nameKey?: Prisma.StringWithAggregatesFilter<"Category"> | string
   description?: Prisma.StringWithAggregatesFilter<"Category"> | string
   version?: Prisma.IntWithAggregatesFilter<"Category"> | number
+  searchText?: Prisma.StringNullableWithAggregatesFilter<"Category"> | string | null
 }
 
 export type CategoryCreateInput = {
@@ -286,6 +298,7 @@ export type CategoryCreateInput = {
   nameKey: string
   description?: string
   version?: number
+  searchText?: string | null
   products?: Prisma.ProductCreateNestedManyWithoutCategoryInput
 }
 
@@ -296,6 +309,7 @@ export type CategoryUncheckedCreateInput = {
   nameKey: string
   description?: string
   version?: number
+  searchText?: string | null
   products?: Prisma.ProductUncheckedCreateNestedManyWithoutCategoryInput
 }
 
@@ -305,6 +319,7 @@ export type CategoryUpdateInput = {
   nameKey?: Prisma.StringFieldUpdateOperationsInput | string
   description?: Prisma.StringFieldUpdateOperationsInput | string
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   products?: Prisma.ProductUpdateManyWithoutCategoryNestedInput
 }
 
@@ -315,6 +330,7 @@ export type CategoryUncheckedUpdateInput = {
   nameKey?: Prisma.StringFieldUpdateOperationsInput | string
   description?: Prisma.StringFieldUpdateOperationsInput | string
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   products?: Prisma.ProductUncheckedUpdateManyWithoutCategoryNestedInput
 }
 
@@ -325,6 +341,7 @@ export type CategoryCreateManyInput = {
   nameKey: string
   description?: string
   version?: number
+  searchText?: string | null
 }
 
 export type CategoryUpdateManyMutationInput = {
@@ -333,6 +350,7 @@ export type CategoryUpdateManyMutationInput = {
   nameKey?: Prisma.StringFieldUpdateOperationsInput | string
   description?: Prisma.StringFieldUpdateOperationsInput | string
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type CategoryUncheckedUpdateManyInput = {
@@ -342,6 +360,7 @@ export type CategoryUncheckedUpdateManyInput = {
   nameKey?: Prisma.StringFieldUpdateOperationsInput | string
   description?: Prisma.StringFieldUpdateOperationsInput | string
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type CategoryCountOrderByAggregateInput = {
@@ -351,6 +370,7 @@ export type CategoryCountOrderByAggregateInput = {
   nameKey?: Prisma.SortOrder
   description?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type CategoryAvgOrderByAggregateInput = {
@@ -365,6 +385,7 @@ export type CategoryMaxOrderByAggregateInput = {
   nameKey?: Prisma.SortOrder
   description?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type CategoryMinOrderByAggregateInput = {
@@ -374,6 +395,7 @@ export type CategoryMinOrderByAggregateInput = {
   nameKey?: Prisma.SortOrder
   description?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type CategorySumOrderByAggregateInput = {
@@ -384,10 +406,6 @@ export type CategorySumOrderByAggregateInput = {
 export type CategoryNullableScalarRelationFilter = {
   is?: Prisma.CategoryWhereInput | null
   isNot?: Prisma.CategoryWhereInput | null
-}
-
-export type NullableStringFieldUpdateOperationsInput = {
-  set?: string | null
 }
 
 export type CategoryCreateNestedOneWithoutProductsInput = {
@@ -412,6 +430,7 @@ export type CategoryCreateWithoutProductsInput = {
   nameKey: string
   description?: string
   version?: number
+  searchText?: string | null
 }
 
 export type CategoryUncheckedCreateWithoutProductsInput = {
@@ -421,6 +440,7 @@ export type CategoryUncheckedCreateWithoutProductsInput = {
   nameKey: string
   description?: string
   version?: number
+  searchText?: string | null
 }
 
 export type CategoryCreateOrConnectWithoutProductsInput = {
@@ -445,6 +465,7 @@ export type CategoryUpdateWithoutProductsInput = {
   nameKey?: Prisma.StringFieldUpdateOperationsInput | string
   description?: Prisma.StringFieldUpdateOperationsInput | string
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type CategoryUncheckedUpdateWithoutProductsInput = {
@@ -454,6 +475,7 @@ export type CategoryUncheckedUpdateWithoutProductsInput = {
   nameKey?: Prisma.StringFieldUpdateOperationsInput | string
   description?: Prisma.StringFieldUpdateOperationsInput | string
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 
@@ -494,6 +516,7 @@ export type CategorySelect<ExtArgs extends runtime.Types.Extensions.InternalArgs
   nameKey?: boolean
   description?: boolean
   version?: boolean
+  searchText?: boolean
   products?: boolean | Prisma.Category$productsArgs<ExtArgs>
   _count?: boolean | Prisma.CategoryCountOutputTypeDefaultArgs<ExtArgs>
 }, ExtArgs["result"]["category"]>
@@ -505,6 +528,7 @@ export type CategorySelectCreateManyAndReturn<ExtArgs extends runtime.Types.Exte
   nameKey?: boolean
   description?: boolean
   version?: boolean
+  searchText?: boolean
 }, ExtArgs["result"]["category"]>
 
 export type CategorySelectUpdateManyAndReturn<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetSelect<{
@@ -514,6 +538,7 @@ export type CategorySelectUpdateManyAndReturn<ExtArgs extends runtime.Types.Exte
   nameKey?: boolean
   description?: boolean
   version?: boolean
+  searchText?: boolean
 }, ExtArgs["result"]["category"]>
 
 export type CategorySelectScalar = {
@@ -523,9 +548,10 @@ export type CategorySelectScalar = {
   nameKey?: boolean
   description?: boolean
   version?: boolean
+  searchText?: boolean
 }
 
-export type CategoryOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "code" | "name" | "nameKey" | "description" | "version", ExtArgs["result"]["category"]>
+export type CategoryOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "code" | "name" | "nameKey" | "description" | "version" | "searchText", ExtArgs["result"]["category"]>
 export type CategoryInclude<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = {
   products?: boolean | Prisma.Category$productsArgs<ExtArgs>
   _count?: boolean | Prisma.CategoryCountOutputTypeDefaultArgs<ExtArgs>
@@ -545,6 +571,7 @@ export type $CategoryPayload<ExtArgs extends runtime.Types.Extensions.InternalAr
     nameKey: string
     description: string
     version: number
+    searchText: string | null
   }, ExtArgs["result"]["category"]>
   composites: {}
 }
@@ -975,6 +1002,7 @@ export interface CategoryFieldRefs {
   readonly nameKey: Prisma.FieldRef<"Category", 'String'>
   readonly description: Prisma.FieldRef<"Category", 'String'>
   readonly version: Prisma.FieldRef<"Category", 'Int'>
+  readonly searchText: Prisma.FieldRef<"Category", 'String'>
 }
     
 

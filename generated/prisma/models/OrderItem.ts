@@ -32,6 +32,7 @@ export type OrderItemAvgAggregateOutputType = {
   productId: number | null
   unitPrice: runtime.Decimal | null
   quantity: number | null
+  returned: number | null
 }
 
 export type OrderItemSumAggregateOutputType = {
@@ -40,6 +41,7 @@ export type OrderItemSumAggregateOutputType = {
   productId: number | null
   unitPrice: runtime.Decimal | null
   quantity: number | null
+  returned: number | null
 }
 
 export type OrderItemMinAggregateOutputType = {
@@ -50,6 +52,7 @@ export type OrderItemMinAggregateOutputType = {
   name: string | null
   unitPrice: runtime.Decimal | null
   quantity: number | null
+  returned: number | null
 }
 
 export type OrderItemMaxAggregateOutputType = {
@@ -60,6 +63,7 @@ export type OrderItemMaxAggregateOutputType = {
   name: string | null
   unitPrice: runtime.Decimal | null
   quantity: number | null
+  returned: number | null
 }
 
 export type OrderItemCountAggregateOutputType = {
@@ -70,6 +74,7 @@ export type OrderItemCountAggregateOutputType = {
   name: number
   unitPrice: number
   quantity: number
+  returned: number
   _all: number
 }
 
@@ -80,6 +85,7 @@ export type OrderItemAvgAggregateInputType = {
   productId?: true
   unitPrice?: true
   quantity?: true
+  returned?: true
 }
 
 export type OrderItemSumAggregateInputType = {
@@ -88,6 +94,7 @@ export type OrderItemSumAggregateInputType = {
   productId?: true
   unitPrice?: true
   quantity?: true
+  returned?: true
 }
 
 export type OrderItemMinAggregateInputType = {
@@ -98,6 +105,7 @@ export type OrderItemMinAggregateInputType = {
   name?: true
   unitPrice?: true
   quantity?: true
+  returned?: true
 }
 
 export type OrderItemMaxAggregateInputType = {
@@ -108,6 +116,7 @@ export type OrderItemMaxAggregateInputType = {
   name?: true
   unitPrice?: true
   quantity?: true
+  returned?: true
 }
 
 export type OrderItemCountAggregateInputType = {
@@ -118,6 +127,7 @@ export type OrderItemCountAggregateInputType = {
   name?: true
   unitPrice?: true
   quantity?: true
+  returned?: true
   _all?: true
 }
 
@@ -215,6 +225,7 @@ export type OrderItemGroupByOutputType = {
   name: string
   unitPrice: runtime.Decimal
   quantity: number
+  returned: number
   _count: OrderItemCountAggregateOutputType | null
   _avg: OrderItemAvgAggregateOutputType | null
   _sum: OrderItemSumAggregateOutputType | null
@@ -248,6 +259,7 @@ export type OrderItemWhereInput = {
   name?: Prisma.StringFilter<"OrderItem"> | string
   unitPrice?: Prisma.DecimalFilter<"OrderItem"> | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFilter<"OrderItem"> | number
+  returned?: Prisma.IntFilter<"OrderItem"> | number
   order?: Prisma.XOR<Prisma.OrderScalarRelationFilter, Prisma.OrderWhereInput>
   product?: Prisma.XOR<Prisma.ProductNullableScalarRelationFilter, Prisma.ProductWhereInput> | null
 }
@@ -260,6 +272,7 @@ export type OrderItemOrderByWithRelationInput = {
   name?: Prisma.SortOrder
   unitPrice?: Prisma.SortOrder
   quantity?: Prisma.SortOrder
+  returned?: Prisma.SortOrder
   order?: Prisma.OrderOrderByWithRelationInput
   product?: Prisma.ProductOrderByWithRelationInput
 }
@@ -276,6 +289,7 @@ export type OrderItemWhereUniqueInput = Prisma.AtLeast<{
   name?: Prisma.StringFilter<"OrderItem"> | string
   unitPrice?: Prisma.DecimalFilter<"OrderItem"> | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFilter<"OrderItem"> | number
+  returned?: Prisma.IntFilter<"OrderItem"> | number
   order?: Prisma.XOR<Prisma.OrderScalarRelationFilter, Prisma.OrderWhereInput>
   product?: Prisma.XOR<Prisma.ProductNullableScalarRelationFilter, Prisma.ProductWhereInput> | null
 }, "orderId_position">
@@ -288,6 +302,7 @@ export type OrderItemOrderByWithAggregationInput = {
   name?: Prisma.SortOrder
   unitPrice?: Prisma.SortOrder
   quantity?: Prisma.SortOrder
+  returned?: Prisma.SortOrder
   _count?: Prisma.OrderItemCountOrderByAggregateInput
   _avg?: Prisma.OrderItemAvgOrderByAggregateInput
   _max?: Prisma.OrderItemMaxOrderByAggregateInput
@@ -306,6 +321,7 @@ export type OrderItemScalarWhereWithAggregatesInput = {
   name?: Prisma.StringWithAggregatesFilter<"OrderItem"> | string
   unitPrice?: Prisma.DecimalWithAggregatesFilter<"OrderItem"> | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntWithAggregatesFilter<"OrderItem"> | number
+  returned?: Prisma.IntWithAggregatesFilter<"OrderItem"> | number
 }
 
 export type OrderItemCreateInput = {
@@ -314,6 +330,7 @@ export type OrderItemCreateInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
   order: Prisma.OrderCreateNestedOneWithoutItemsInput
   product?: Prisma.ProductCreateNestedOneWithoutOrderItemsInput
 }
@@ -326,6 +343,7 @@ export type OrderItemUncheckedCreateInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
 }
 
 export type OrderItemUpdateInput = {
@@ -334,6 +352,7 @@ export type OrderItemUpdateInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
   order?: Prisma.OrderUpdateOneRequiredWithoutItemsNestedInput
   product?: Prisma.ProductUpdateOneWithoutOrderItemsNestedInput
 }
@@ -346,6 +365,7 @@ export type OrderItemUncheckedUpdateInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
 }
 
 export type OrderItemCreateManyInput = {
@@ -356,6 +376,7 @@ export type OrderItemCreateManyInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
 }
 
 export type OrderItemUpdateManyMutationInput = {
@@ -364,6 +385,7 @@ export type OrderItemUpdateManyMutationInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
 }
 
 export type OrderItemUncheckedUpdateManyInput = {
@@ -374,6 +396,7 @@ export type OrderItemUncheckedUpdateManyInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
 }
 
 export type OrderItemListRelationFilter = {
@@ -399,6 +422,7 @@ export type OrderItemCountOrderByAggregateInput = {
   name?: Prisma.SortOrder
   unitPrice?: Prisma.SortOrder
   quantity?: Prisma.SortOrder
+  returned?: Prisma.SortOrder
 }
 
 export type OrderItemAvgOrderByAggregateInput = {
@@ -407,6 +431,7 @@ export type OrderItemAvgOrderByAggregateInput = {
   productId?: Prisma.SortOrder
   unitPrice?: Prisma.SortOrder
   quantity?: Prisma.SortOrder
+  returned?: Prisma.SortOrder
 }
 
 export type OrderItemMaxOrderByAggregateInput = {
@@ -417,6 +442,7 @@ export type OrderItemMaxOrderByAggregateInput = {
   name?: Prisma.SortOrder
   unitPrice?: Prisma.SortOrder
   quantity?: Prisma.SortOrder
+  returned?: Prisma.SortOrder
 }
 
 export type OrderItemMinOrderByAggregateInput = {
@@ -427,6 +453,7 @@ export type OrderItemMinOrderByAggregateInput = {
   name?: Prisma.SortOrder
   unitPrice?: Prisma.SortOrder
   quantity?: Prisma.SortOrder
+  returned?: Prisma.SortOrder
 }
 
 export type OrderItemSumOrderByAggregateInput = {
@@ -435,6 +462,7 @@ export type OrderItemSumOrderByAggregateInput = {
   productId?: Prisma.SortOrder
   unitPrice?: Prisma.SortOrder
   quantity?: Prisma.SortOrder
+  returned?: Prisma.SortOrder
 }
 
 export type OrderItemCreateNestedManyWithoutProductInput = {
@@ -527,6 +555,7 @@ export type OrderItemCreateWithoutProductInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
   order: Prisma.OrderCreateNestedOneWithoutItemsInput
 }
 
@@ -537,6 +566,7 @@ export type OrderItemUncheckedCreateWithoutProductInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
 }
 
 export type OrderItemCreateOrConnectWithoutProductInput = {
@@ -576,6 +606,7 @@ export type OrderItemScalarWhereInput = {
   name?: Prisma.StringFilter<"OrderItem"> | string
   unitPrice?: Prisma.DecimalFilter<"OrderItem"> | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFilter<"OrderItem"> | number
+  returned?: Prisma.IntFilter<"OrderItem"> | number
 }
 
 export type OrderItemCreateWithoutOrderInput = {
@@ -584,6 +615,7 @@ export type OrderItemCreateWithoutOrderInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
   product?: Prisma.ProductCreateNestedOneWithoutOrderItemsInput
 }
 
@@ -594,6 +626,7 @@ export type OrderItemUncheckedCreateWithoutOrderInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
 }
 
 export type OrderItemCreateOrConnectWithoutOrderInput = {
@@ -629,6 +662,7 @@ export type OrderItemCreateManyProductInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
 }
 
 export type OrderItemUpdateWithoutProductInput = {
@@ -637,6 +671,7 @@ export type OrderItemUpdateWithoutProductInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
   order?: Prisma.OrderUpdateOneRequiredWithoutItemsNestedInput
 }
 
@@ -647,6 +682,7 @@ export type OrderItemUncheckedUpdateWithoutProductInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
 }
 
 export type OrderItemUncheckedUpdateManyWithoutProductInput = {
@@ -656,6 +692,7 @@ export type OrderItemUncheckedUpdateManyWithoutProductInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
 }
 
 export type OrderItemCreateManyOrderInput = {
@@ -665,6 +702,7 @@ export type OrderItemCreateManyOrderInput = {
   name: string
   unitPrice: runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity: number
+  returned?: number
 }
 
 export type OrderItemUpdateWithoutOrderInput = {
@@ -673,6 +711,7 @@ export type OrderItemUpdateWithoutOrderInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
   product?: Prisma.ProductUpdateOneWithoutOrderItemsNestedInput
 }
 
@@ -683,6 +722,7 @@ export type OrderItemUncheckedUpdateWithoutOrderInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
 }
 
 export type OrderItemUncheckedUpdateManyWithoutOrderInput = {
@@ -692,6 +732,7 @@ export type OrderItemUncheckedUpdateManyWithoutOrderInput = {
   name?: Prisma.StringFieldUpdateOperationsInput | string
   unitPrice?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   quantity?: Prisma.IntFieldUpdateOperationsInput | number
+  returned?: Prisma.IntFieldUpdateOperationsInput | number
 }
 
 
@@ -704,6 +745,7 @@ export type OrderItemSelect<ExtArgs extends runtime.Types.Extensions.InternalArg
   name?: boolean
   unitPrice?: boolean
   quantity?: boolean
+  returned?: boolean
   order?: boolean | Prisma.OrderDefaultArgs<ExtArgs>
   product?: boolean | Prisma.OrderItem$productArgs<ExtArgs>
 }, ExtArgs["result"]["orderItem"]>
@@ -716,6 +758,7 @@ export type OrderItemSelectCreateManyAndReturn<ExtArgs extends runtime.Types.Ext
   name?: boolean
   unitPrice?: boolean
   quantity?: boolean
+  returned?: boolean
   order?: boolean | Prisma.OrderDefaultArgs<ExtArgs>
   product?: boolean | Prisma.OrderItem$productArgs<ExtArgs>
 }, ExtArgs["result"]["orderItem"]>
@@ -728,6 +771,7 @@ export type OrderItemSelectUpdateManyAndReturn<ExtArgs extends runtime.Types.Ext
   name?: boolean
   unitPrice?: boolean
   quantity?: boolean
+  returned?: boolean
   order?: boolean | Prisma.OrderDefaultArgs<ExtArgs>
   product?: boolean | Prisma.OrderItem$productArgs<ExtArgs>
 }, ExtArgs["result"]["orderItem"]>
@@ -740,9 +784,10 @@ export type OrderItemSelectScalar = {
   name?: boolean
   unitPrice?: boolean
   quantity?: boolean
+  returned?: boolean
 }
 
-export type OrderItemOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"orderId" | "position" | "productId" | "sku" | "name" | "unitPrice" | "quantity", ExtArgs["result"]["orderItem"]>
+export type OrderItemOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"orderId" | "position" | "productId" | "sku" | "name" | "unitPrice" | "quantity" | "returned", ExtArgs["result"]["orderItem"]>
 export type OrderItemInclude<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = {
   order?: boolean | Prisma.OrderDefaultArgs<ExtArgs>
   product?: boolean | Prisma.OrderItem$productArgs<ExtArgs>
@@ -770,6 +815,7 @@ export type $OrderItemPayload<ExtArgs extends runtime.Types.Extensions.InternalA
     name: string
     unitPrice: runtime.Decimal
     quantity: number
+    returned: number
   }, ExtArgs["result"]["orderItem"]>
   composites: {}
 }
@@ -1202,6 +1248,7 @@ export interface OrderItemFieldRefs {
   readonly name: Prisma.FieldRef<"OrderItem", 'String'>
   readonly unitPrice: Prisma.FieldRef<"OrderItem", 'Decimal'>
   readonly quantity: Prisma.FieldRef<"OrderItem", 'Int'>
+  readonly returned: Prisma.FieldRef<"OrderItem", 'Int'>
 }
     
 

@@ -51,6 +51,7 @@ export type ProductMinAggregateOutputType = {
   stock: number | null
   categoryId: number | null
   version: number | null
+  searchText: string | null
 }
 
 export type ProductMaxAggregateOutputType = {
@@ -62,6 +63,7 @@ export type ProductMaxAggregateOutputType = {
   stock: number | null
   categoryId: number | null
   version: number | null
+  searchText: string | null
 }
 
 export type ProductCountAggregateOutputType = {
@@ -73,6 +75,7 @@ export type ProductCountAggregateOutputType = {
   stock: number
   categoryId: number
   version: number
+  searchText: number
   _all: number
 }
 
@@ -102,6 +105,7 @@ export type ProductMinAggregateInputType = {
   stock?: true
   categoryId?: true
   version?: true
+  searchText?: true
 }
 
 export type ProductMaxAggregateInputType = {
@@ -113,6 +117,7 @@ export type ProductMaxAggregateInputType = {
   stock?: true
   categoryId?: true
   version?: true
+  searchText?: true
 }
 
 export type ProductCountAggregateInputType = {
@@ -124,6 +129,7 @@ export type ProductCountAggregateInputType = {
   stock?: true
   categoryId?: true
   version?: true
+  searchText?: true
   _all?: true
 }
 
@@ -222,6 +228,7 @@ export type ProductGroupByOutputType = {
   stock: number
   categoryId: number | null
   version: number
+  searchText: string | null
   _count: ProductCountAggregateOutputType | null
   _avg: ProductAvgAggregateOutputType | null
   _sum: ProductSumAggregateOutputType | null
@@ -256,6 +263,7 @@ export type ProductWhereInput = {
   stock?: Prisma.IntFilter<"Product"> | number
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
+  searchText?: Prisma.StringNullableFilter<"Product"> | string | null
   category?: Prisma.XOR<Prisma.CategoryNullableScalarRelationFilter, Prisma.CategoryWhereInput> | null
   images?: Prisma.FileListRelationFilter
   orderItems?: Prisma.OrderItemListRelationFilter
@@ -270,6 +278,7 @@ export type ProductOrderByWithRelationInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrderInput | Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   category?: Prisma.CategoryOrderByWithRelationInput
   images?: Prisma.FileOrderByRelationAggregateInput
   orderItems?: Prisma.OrderItemOrderByRelationAggregateInput
@@ -287,6 +296,7 @@ export type ProductWhereUniqueInput = Prisma.AtLeast<{
   stock?: Prisma.IntFilter<"Product"> | number
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
+  searchText?: Prisma.StringNullableFilter<"Product"> | string | null
   category?: Prisma.XOR<Prisma.CategoryNullableScalarRelationFilter, Prisma.CategoryWhereInput> | null
   images?: Prisma.FileListRelationFilter
   orderItems?: Prisma.OrderItemListRelationFilter
@@ -301,6 +311,7 @@ export type ProductOrderByWithAggregationInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrderInput | Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   _count?: Prisma.ProductCountOrderByAggregateInput
   _avg?: Prisma.ProductAvgOrderByAggregateInput
   _max?: Prisma.ProductMaxOrderByAggregateInput
@@ -320,6 +331,7 @@ export type ProductScalarWhereWithAggregatesInput = {
   stock?: Prisma.IntWithAggregatesFilter<"Product"> | number
   categoryId?: Prisma.IntNullableWithAggregatesFilter<"Product"> | number | null
   version?: Prisma.IntWithAggregatesFilter<"Product"> | number
+  searchText?: Prisma.StringNullableWithAggregatesFilter<"Product"> | string | null
 }
 
 export type ProductCreateInput = {
@@ -329,6 +341,7 @@ export type ProductCreateInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   images?: Prisma.FileCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemCreateNestedManyWithoutProductInput
@@ -343,6 +356,7 @@ export type ProductUncheckedCreateInput = {
   stock?: number
   categoryId?: number | null
   version?: number
+  searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
 }
@@ -354,6 +368,7 @@ export type ProductUpdateInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUpdateManyWithoutProductNestedInput
@@ -368,6 +383,7 @@ export type ProductUncheckedUpdateInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
 }
@@ -381,6 +397,7 @@ export type ProductCreateManyInput = {
   stock?: number
   categoryId?: number | null
   version?: number
+  searchText?: string | null
 }
 
 export type ProductUpdateManyMutationInput = {
@@ -390,6 +407,7 @@ export type ProductUpdateManyMutationInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type ProductUncheckedUpdateManyInput = {
@@ -401,6 +419,7 @@ export type ProductUncheckedUpdateManyInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type ProductListRelationFilter = {
@@ -422,6 +441,7 @@ export type ProductCountOrderByAggregateInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type ProductAvgOrderByAggregateInput = {
@@ -441,6 +461,7 @@ export type ProductMaxOrderByAggregateInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type ProductMinOrderByAggregateInput = {
@@ -452,6 +473,7 @@ export type ProductMinOrderByAggregateInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type ProductSumOrderByAggregateInput = {
@@ -564,6 +586,7 @@ export type ProductCreateWithoutCategoryInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  searchText?: string | null
   images?: Prisma.FileCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemCreateNestedManyWithoutProductInput
 }
@@ -576,6 +599,7 @@ export type ProductUncheckedCreateWithoutCategoryInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
 }
@@ -618,6 +642,7 @@ export type ProductScalarWhereInput = {
   stock?: Prisma.IntFilter<"Product"> | number
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
+  searchText?: Prisma.StringNullableFilter<"Product"> | string | null
 }
 
 export type ProductCreateWithoutOrderItemsInput = {
@@ -627,6 +652,7 @@ export type ProductCreateWithoutOrderItemsInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   images?: Prisma.FileCreateNestedManyWithoutProductInput
 }
@@ -640,6 +666,7 @@ export type ProductUncheckedCreateWithoutOrderItemsInput = {
   stock?: number
   categoryId?: number | null
   version?: number
+  searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
 }
 
@@ -666,6 +693,7 @@ export type ProductUpdateWithoutOrderItemsInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
 }
@@ -679,6 +707,7 @@ export type ProductUncheckedUpdateWithoutOrderItemsInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
 }
 
@@ -689,6 +718,7 @@ export type ProductCreateWithoutImagesInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   orderItems?: Prisma.OrderItemCreateNestedManyWithoutProductInput
 }
@@ -702,6 +732,7 @@ export type ProductUncheckedCreateWithoutImagesInput = {
   stock?: number
   categoryId?: number | null
   version?: number
+  searchText?: string | null
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
 }
 
@@ -728,6 +759,7 @@ export type ProductUpdateWithoutImagesInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   orderItems?: Prisma.OrderItemUpdateManyWithoutProductNestedInput
 }
@@ -741,6 +773,7 @@ export type ProductUncheckedUpdateWithoutImagesInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
 }
 
@@ -752,6 +785,7 @@ export type ProductCreateManyCategoryInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  searchText?: string | null
 }
 
 export type ProductUpdateWithoutCategoryInput = {
@@ -761,6 +795,7 @@ export type ProductUpdateWithoutCategoryInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUpdateManyWithoutProductNestedInput
 }
@@ -773,6 +808,7 @@ export type ProductUncheckedUpdateWithoutCategoryInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
 }
@@ -785,6 +821,7 @@ export type ProductUncheckedUpdateManyWithoutCategoryInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 
@@ -836,6 +873,7 @@ export type ProductSelect<ExtArgs extends runtime.Types.Extensions.InternalArgs 
   stock?: boolean
   categoryId?: boolean
   version?: boolean
+  searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
   images?: boolean | Prisma.Product$imagesArgs<ExtArgs>
   orderItems?: boolean | Prisma.Product$orderItemsArgs<ExtArgs>
@@ -851,6 +889,7 @@ export type ProductSelectCreateManyAndReturn<ExtArgs extends runtime.Types.Exten
   stock?: boolean
   categoryId?: boolean
   version?: boolean
+  searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
 }, ExtArgs["result"]["product"]>
 
@@ -863,6 +902,7 @@ export type ProductSelectUpdateManyAndReturn<ExtArgs extends runtime.Types.Exten
   stock?: boolean
   categoryId?: boolean
   version?: boolean
+  searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
 }, ExtArgs["result"]["product"]>
 
@@ -875,9 +915,10 @@ export type ProductSelectScalar = {
   stock?: boolean
   categoryId?: boolean
   version?: boolean
+  searchText?: boolean
 }
 
-export type ProductOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "sku" | "name" | "description" | "price" | "stock" | "categoryId" | "version", ExtArgs["result"]["product"]>
+export type ProductOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "sku" | "name" | "description" | "price" | "stock" | "categoryId" | "version" | "searchText", ExtArgs["result"]["product"]>
 export type ProductInclude<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = {
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
   images?: boolean | Prisma.Product$imagesArgs<ExtArgs>
@@ -907,6 +948,7 @@ export type $ProductPayload<ExtArgs extends runtime.Types.Extensions.InternalArg
     stock: number
     categoryId: number | null
     version: number
+    searchText: string | null
   }, ExtArgs["result"]["product"]>
   composites: {}
 }
@@ -1341,6 +1383,7 @@ export interface ProductFieldRefs {
   readonly stock: Prisma.FieldRef<"Product", 'Int'>
   readonly categoryId: Prisma.FieldRef<"Product", 'Int'>
   readonly version: Prisma.FieldRef<"Product", 'Int'>
+  readonly searchText: Prisma.FieldRef<"Product", 'String'>
 }
     
 

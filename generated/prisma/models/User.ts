@@ -48,6 +48,7 @@ export type UserMinAggregateOutputType = {
   tokenVersion: number | null
   version: number | null
   createdAt: Date | null
+  searchText: string | null
 }
 
 export type UserMaxAggregateOutputType = {
@@ -62,6 +63,7 @@ export type UserMaxAggregateOutputType = {
   tokenVersion: number | null
   version: number | null
   createdAt: Date | null
+  searchText: string | null
 }
 
 export type UserCountAggregateOutputType = {
@@ -76,6 +78,7 @@ export type UserCountAggregateOutputType = {
   tokenVersion: number
   version: number
   createdAt: number
+  searchText: number
   _all: number
 }
 
@@ -102,6 +105,7 @@ export type UserMinAggregateInputType = {
   tokenVersion?: true
   version?: true
   createdAt?: true
+  searchText?: true
 }
 
 export type UserMaxAggregateInputType = {
@@ -116,6 +120,7 @@ export type UserMaxAggregateInputType = {
   tokenVersion?: true
   version?: true
   createdAt?: true
+  searchText?: true
 }
 
 export type UserCountAggregateInputType = {
@@ -130,6 +135,7 @@ export type UserCountAggregateInputType = {
   tokenVersion?: true
   version?: true
   createdAt?: true
+  searchText?: true
   _all?: true
 }
 
@@ -231,6 +237,7 @@ export type UserGroupByOutputType = {
   tokenVersion: number
   version: number
   createdAt: Date
+  searchText: string | null
   _count: UserCountAggregateOutputType | null
   _avg: UserAvgAggregateOutputType | null
   _sum: UserSumAggregateOutputType | null
@@ -268,6 +275,7 @@ export type UserWhereInput = {
   tokenVersion?: Prisma.IntFilter<"User"> | number
   version?: Prisma.IntFilter<"User"> | number
   createdAt?: Prisma.DateTimeFilter<"User"> | Date | string
+  searchText?: Prisma.StringNullableFilter<"User"> | string | null
   orders?: Prisma.OrderListRelationFilter
   files?: Prisma.FileListRelationFilter
 }
@@ -284,6 +292,7 @@ export type UserOrderByWithRelationInput = {
   tokenVersion?: Prisma.SortOrder
   version?: Prisma.SortOrder
   createdAt?: Prisma.SortOrder
+  searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   orders?: Prisma.OrderOrderByRelationAggregateInput
   files?: Prisma.FileOrderByRelationAggregateInput
 }
@@ -303,6 +312,7 @@ export type UserWhereUniqueInput = Prisma.AtLeast<{
   tokenVersion?: Prisma.IntFilter<"User"> | number
   version?: Prisma.IntFilter<"User"> | number
   createdAt?: Prisma.DateTimeFilter<"User"> | Date | string
+  searchText?: Prisma.StringNullableFilter<"User"> | string | null
   orders?: Prisma.OrderListRelationFilter
   files?: Prisma.FileListRelationFilter
 }, "id" | "usernameKey" | "emailKey">
@@ -319,6 +329,7 @@ export type UserOrderByWithAggregationInput = {
   tokenVersion?: Prisma.SortOrder
   version?: Prisma.SortOrder
   createdAt?: Prisma.SortOrder
+  searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   _count?: Prisma.UserCountOrderByAggregateInput
   _avg?: Prisma.UserAvgOrderByAggregateInput
   _max?: Prisma.UserMaxOrderByAggregateInput
@@ -341,6 +352,7 @@ export type UserScalarWhereWithAggregatesInput = {
   tokenVersion?: Prisma.IntWithAggregatesFilter<"User"> | number
   version?: Prisma.IntWithAggregatesFilter<"User"> | number
   createdAt?: Prisma.DateTimeWithAggregatesFilter<"User"> | Date | string
+  searchText?: Prisma.StringNullableWithAggregatesFilter<"User"> | string | null
 }
 
 export type UserCreateInput = {
@@ -355,6 +367,7 @@ export type UserCreateInput = {
   tokenVersion?: number
   version?: number
   createdAt?: Date | string
+  searchText?: string | null
   orders?: Prisma.OrderCreateNestedManyWithoutUserInput
   files?: Prisma.FileCreateNestedManyWithoutOwnerInput
 }
@@ -371,6 +384,7 @@ export type UserUncheckedCreateInput = {
   tokenVersion?: number
   version?: number
   createdAt?: Date | string
+  searchText?: string | null
   orders?: Prisma.OrderUncheckedCreateNestedManyWithoutUserInput
   files?: Prisma.FileUncheckedCreateNestedManyWithoutOwnerInput
 }
@@ -387,6 +401,7 @@ export type UserUpdateInput = {
   tokenVersion?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   createdAt?: Prisma.DateTimeFieldUpdateOperationsInput | Date | string
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   orders?: Prisma.OrderUpdateManyWithoutUserNestedInput
   files?: Prisma.FileUpdateManyWithoutOwnerNestedInput
 }
@@ -403,6 +418,7 @@ export type UserUncheckedUpdateInput = {
   tokenVersion?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   createdAt?: Prisma.DateTimeFieldUpdateOperationsInput | Date | string
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   orders?: Prisma.OrderUncheckedUpdateManyWithoutUserNestedInput
   files?: Prisma.FileUncheckedUpdateManyWithoutOwnerNestedInput
 }
@@ -419,6 +435,7 @@ export type UserCreateManyInput = {
   tokenVersion?: number
   version?: number
   createdAt?: Date | string
+  searchText?: string | null
 }
 
 export type UserUpdateManyMutationInput = {
@@ -433,6 +450,7 @@ export type UserUpdateManyMutationInput = {
   tokenVersion?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   createdAt?: Prisma.DateTimeFieldUpdateOperationsInput | Date | string
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type UserUncheckedUpdateManyInput = {
@@ -447,6 +465,7 @@ export type UserUncheckedUpdateManyInput = {
   tokenVersion?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   createdAt?: Prisma.DateTimeFieldUpdateOperationsInput | Date | string
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type UserCountOrderByAggregateInput = {
@@ -461,6 +480,7 @@ export type UserCountOrderByAggregateInput = {
   tokenVersion?: Prisma.SortOrder
   version?: Prisma.SortOrder
   createdAt?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type UserAvgOrderByAggregateInput = {
@@ -480,6 +500,7 @@ export type UserMaxOrderByAggregateInput = {
   tokenVersion?: Prisma.SortOrder
   version?: Prisma.SortOrder
   createdAt?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type UserMinOrderByAggregateInput = {
@@ -494,6 +515,7 @@ export type UserMinOrderByAggregateInput = {
   tokenVersion?: Prisma.SortOrder
   version?: Prisma.SortOrder
   createdAt?: Prisma.SortOrder
+  searchText?: Prisma.SortOrder
 }
 
 export type UserSumOrderByAggregateInput = {
@@ -524,6 +546,10 @@ export type IntFieldUpdateOperationsInput = {
 
 export type DateTimeFieldUpdateOperationsInput = {
   set?: Date | string
+}
+
+export type NullableStringFieldUpdateOperationsInput = {
+  set?: string | null
 }
 
 export type UserCreateNestedOneWithoutOrdersInput = {
@@ -570,6 +596,7 @@ export type UserCreateWithoutOrdersInput = {
   tokenVersion?: number
   version?: number
   createdAt?: Date | string
+  searchText?: string | null
   files?: Prisma.FileCreateNestedManyWithoutOwnerInput
 }
 
@@ -585,6 +612,7 @@ export type UserUncheckedCreateWithoutOrdersInput = {
   tokenVersion?: number
   version?: number
   createdAt?: Date | string
+  searchText?: string | null
   files?: Prisma.FileUncheckedCreateNestedManyWithoutOwnerInput
 }
 
@@ -616,6 +644,7 @@ export type UserUpdateWithoutOrdersInput = {
   tokenVersion?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   createdAt?: Prisma.DateTimeFieldUpdateOperationsInput | Date | string
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   files?: Prisma.FileUpdateManyWithoutOwnerNestedInput
 }
 
@@ -631,6 +660,7 @@ export type UserUncheckedUpdateWithoutOrdersInput = {
   tokenVersion?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   createdAt?: Prisma.DateTimeFieldUpdateOperationsInput | Date | string
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   files?: Prisma.FileUncheckedUpdateManyWithoutOwnerNestedInput
 }
 
@@ -646,6 +676,7 @@ export type UserCreateWithoutFilesInput = {
   tokenVersion?: number
   version?: number
   createdAt?: Date | string
+  searchText?: string | null
   orders?: Prisma.OrderCreateNestedManyWithoutUserInput
 }
 
@@ -661,6 +692,7 @@ export type UserUncheckedCreateWithoutFilesInput = {
   tokenVersion?: number
   version?: number
   createdAt?: Date | string
+  searchText?: string | null
   orders?: Prisma.OrderUncheckedCreateNestedManyWithoutUserInput
 }
 
@@ -692,6 +724,7 @@ export type UserUpdateWithoutFilesInput = {
   tokenVersion?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   createdAt?: Prisma.DateTimeFieldUpdateOperationsInput | Date | string
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   orders?: Prisma.OrderUpdateManyWithoutUserNestedInput
 }
 
@@ -707,6 +740,7 @@ export type UserUncheckedUpdateWithoutFilesInput = {
   tokenVersion?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   createdAt?: Prisma.DateTimeFieldUpdateOperationsInput | Date | string
+  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   orders?: Prisma.OrderUncheckedUpdateManyWithoutUserNestedInput
 }
 
@@ -762,6 +796,7 @@ export type UserSelect<ExtArgs extends runtime.Types.Extensions.InternalArgs = r
   tokenVersion?: boolean
   version?: boolean
   createdAt?: boolean
+  searchText?: boolean
   orders?: boolean | Prisma.User$ordersArgs<ExtArgs>
   files?: boolean | Prisma.User$filesArgs<ExtArgs>
   _count?: boolean | Prisma.UserCountOutputTypeDefaultArgs<ExtArgs>
@@ -779,6 +814,7 @@ export type UserSelectCreateManyAndReturn<ExtArgs extends runtime.Types.Extensio
   tokenVersion?: boolean
   version?: boolean
   createdAt?: boolean
+  searchText?: boolean
 }, ExtArgs["result"]["user"]>
 
 export type UserSelectUpdateManyAndReturn<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetSelect<{
@@ -793,6 +829,7 @@ export type UserSelectUpdateManyAndReturn<ExtArgs extends runtime.Types.Extensio
   tokenVersion?: boolean
   version?: boolean
   createdAt?: boolean
+  searchText?: boolean
 }, ExtArgs["result"]["user"]>
 
 export type UserSelectScalar = {
@@ -807,9 +844,10 @@ export type UserSelectScalar = {
   tokenVersion?: boolean
   version?: boolean
   createdAt?: boolean
+  searchText?: boolean
 }
 
-export type UserOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "username" | "usernameKey" | "email" | "emailKey" | "name" | "role" | "passwordHash" | "tokenVersion" | "version" | "createdAt", ExtArgs["result"]["user"]>
+export type UserOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "username" | "usernameKey" | "email" | "emailKey" | "name" | "role" | "passwordHash" | "tokenVersion" | "version" | "createdAt" | "searchText", ExtArgs["result"]["user"]>
 export type UserInclude<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = {
   orders?: boolean | Prisma.User$ordersArgs<ExtArgs>
   files?: boolean | Prisma.User$filesArgs<ExtArgs>
@@ -839,6 +877,7 @@ export type $UserPayload<ExtArgs extends runtime.Types.Extensions.InternalArgs =
     tokenVersion: number
     version: number
     createdAt: Date
+    searchText: string | null
   }, ExtArgs["result"]["user"]>
   composites: {}
 }
@@ -1275,6 +1314,7 @@ export interface UserFieldRefs {
   readonly tokenVersion: Prisma.FieldRef<"User", 'Int'>
   readonly version: Prisma.FieldRef<"User", 'Int'>
   readonly createdAt: Prisma.FieldRef<"User", 'DateTime'>
+  readonly searchText: Prisma.FieldRef<"User", 'String'>
 }
     
 

@@ -29,7 +29,7 @@ export function placeOrder(
     await addStock(prisma, taken)
     const order = await prisma.order.create({ data: { userId, total, address: cart.address } })
     const items = lines.map(({ product: { id, sku, name, price }, quantity }, position) => {
-      return { orderId: order.id, position, productId: id, sku, name, unitPrice: price, quantity }
+      return { orderId: order.id, position, productId: id, sku, name, unitPrice: price, quantity, returned: 0 }
     })
     await prisma.orderItem.createMany({ data: items })
     return { ...order, items, payment: null, shipment: null }
