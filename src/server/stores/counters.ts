@@ -1,12 +1,11 @@
 import type { Redis } from 'ioredis'
 import type { RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible'
-import { SetupError } from '../../contract/findings.ts'
 import type { RateLimit } from '../../contract/model.ts'
 import type { Logger } from '../handler.ts'
+import { redisClient } from './redis.ts'
 
 /** In milliseconds. A request waits no longer than this for Redis before it is counted in the process instead. */
 const REDIS_PATIENCE = 250
-const CONNECT_PATIENCE = 2000
 /** The clients that one limit counts in memory. Beyond that, the windows that would end first are forgotten. */
 const MOST_WINDOWS = 500_000
 
@@ -38,17 +37,7 @@ export class Counters {
   async open(): Promise<void> {
     if (!this.#url) return
     this.#library = await import('rate-limiter-flexible')
-    if (!/^(rediss?:\/\/|\/)/.test(this.#url)) throw new SetupError('REDIS_URL must look like redis://host:6379.')
-    const { Redis } = await import('ioredis')
-    const redis = new Redis(this.#url, {
-      lazyConnect: true,
-      enableOfflineQueue: false,
-      autoResendUnfulfilledCommands: false,
-      commandTimeout: REDIS_PATIENCE,
-      connectTimeout: CONNECT_PATIENCE,
-      socketTimeout: CONNECT_PATIENCE,
-      retryStrategy: (attempt) => Math.min(attempt * 100, 1000),
-    })
+    const redis = await redisClient(this.#url, REDIS_PATIENCE)
     let reported = false
     redis.on('ready', () => {
       reported = false

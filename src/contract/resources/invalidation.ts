@@ -1,12 +1,12 @@
-// Which reads a write makes out of date. docs/react.md gives the rules.
-import { preconditionSubject } from '../../contract/behaviour.ts'
-import type { Contract, Operation } from '../../contract/model.ts'
-import { resultSchema } from '../../contract/operations.ts'
-import { splitTemplate, templateNames } from '../../contract/path-template.ts'
-import { resourcesOf } from '../../contract/resources/infer.ts'
-import type { Entity, Resource, ResourceModel } from '../../contract/resources/model.ts'
-import { pathKey } from '../../contract/resources/paths.ts'
-import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
+// Which reads a write makes out of date, for the generated queries and the gateway's cache. docs/react.md has the rules.
+import { preconditionSubject } from '../behaviour.ts'
+import type { Contract, Operation } from '../model.ts'
+import { resultSchema } from '../operations.ts'
+import { splitTemplate, templateNames } from '../path-template.ts'
+import { type Shape, shapeOf } from '../schema/shape.ts'
+import { resourcesOf } from './infer.ts'
+import type { Entity, Resource, ResourceModel } from './model.ts'
+import { pathKey } from './paths.ts'
 
 /** A read's id, with the pairs of path parameters that must agree: a `Target` of templates/query/invalidate.ts. */
 export type Target = [id: string, ...pairs: [string, string][]]
