@@ -1,7 +1,8 @@
-import { PGlite } from '@electric-sql/pglite'
+import type { PGlite } from '@electric-sql/pglite'
 import { SetupError } from '../contract/findings.ts'
 import { lastRows, type Query, quoteName } from '../prisma/driver.ts'
 import { loadExtensions } from '../prisma/embedded.ts'
+import { createEmptyDatabase } from '../prisma/empty-database.ts'
 import { applyMigrations } from '../prisma/migrate.ts'
 import { extensionsOf, type Migration } from '../prisma/migration-files.ts'
 import { splitStatements } from '../prisma/statements.ts'
@@ -19,7 +20,7 @@ export interface Shadow {
 /** `wanted` are the extensions that a later migration may create. */
 export async function openShadow(migrations: Migration[], setup = '', wanted: string[] = []): Promise<Shadow> {
   const created = extensionsOf([...migrations, { sql: setup }])
-  const pglite = await PGlite.create({ extensions: await loadExtensions([...created, ...wanted]) })
+  const pglite = await createEmptyDatabase({ extensions: await loadExtensions([...created, ...wanted]) })
   const query: Query = async (sql, values) =>
     lastRows(values?.length ? await pglite.query(sql, values) : await pglite.exec(sql))
   const available = (await query('SELECT name FROM pg_available_extensions')).map(({ name }) => name)

@@ -5,6 +5,7 @@ import { type Extensions, PGlite, types } from '@electric-sql/pglite'
 import { SetupError } from '../contract/findings.ts'
 import { type Driver, lastRows, type Query } from './driver.ts'
 import { embeddedAdapter } from './embedded-adapter.ts'
+import { createEmptyDatabase } from './empty-database.ts'
 import { lockFolder } from './folder-lock.ts'
 import { recoverFromStackOverflows } from './stack-overflow.ts'
 
@@ -63,7 +64,7 @@ function hexOf(bytes: unknown): string {
 async function initialise(files: string): Promise<void> {
   const draft = `${files}.new`
   await rm(draft, { recursive: true, force: true })
-  await (await PGlite.create(draft)).close()
+  await (await createEmptyDatabase({ dataDir: draft })).close()
   await rename(draft, files)
 }
 

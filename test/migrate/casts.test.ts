@@ -1,6 +1,6 @@
-import { PGlite } from '@electric-sql/pglite'
 import { expect, onTestFinished, test } from 'vitest'
 import { isLossless } from '../../src/migrate/casts.ts'
+import { createEmptyDatabase } from '../../src/prisma/empty-database.ts'
 
 const EXTREMES = {
   smallint: '-32768',
@@ -29,7 +29,7 @@ const EXTREMES = {
 }
 
 test('PostgreSQL brings an extreme value back unchanged from each cast that counts as lossless', async () => {
-  const pglite = await PGlite.create()
+  const pglite = await createEmptyDatabase()
   onTestFinished(() => pglite.close())
   const types = Object.keys(EXTREMES)
   const pairs = types.flatMap((from) =>
