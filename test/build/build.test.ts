@@ -5,6 +5,7 @@ import { expect, test, vi } from 'vitest'
 import { call } from '../support/api.ts'
 import { BUILT_SERVER, buildIn, startBuilt } from '../support/build.ts'
 import { runCli } from '../support/cli.ts'
+import { runCommand } from '../support/command.ts'
 import { folderWith, projectRoot } from '../support/files.ts'
 
 const SLOW = { timeout: 180_000 }
@@ -263,7 +264,7 @@ test('a new build replaces only the files of the last one, and a failed build re
   const rewrite = (head) => writeFileSync(join(project, 'src/index.ts'), projectWith(head, "'second'")['src/index.ts'])
 
   rewrite("import './generated/missing.ts'")
-  const failed = await runCli(['build', ...ARGS], { cwd: project })
+  const failed = await runCommand(['build', ...ARGS], { cwd: project })
   expect(failed).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(/index\.ts:1: Could not resolve.*npm run generate/s),
@@ -298,7 +299,7 @@ test.each([
   ['an unknown package', '', [...ARGS, '--external', 'nothing'], /"nothing" is not one/],
 ])('%s is refused', SLOW, async (_, head, args, message) => {
   const project = folderWith(projectWith(head, '1'))
-  expect(await runCli(['build', ...args], { cwd: project })).toMatchObject({
+  expect(await runCommand(['build', ...args], { cwd: project })).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(message),
   })

@@ -2,7 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test, vi } from 'vitest'
 import { call, ok, startApi } from '../support/api.ts'
-import { runCli, startCli } from '../support/cli.ts'
+import { startCli } from '../support/cli.ts'
+import { runCommand } from '../support/command.ts'
 import { folderWith } from '../support/files.ts'
 
 const contract = (version) => ({
@@ -32,7 +33,7 @@ const BOTH = ['--overlay', 'ours/names.json', '--overlay', 'ours/limit.json']
 
 test('convert prints the contract with every overlay, and warns on standard error', async () => {
   const args = ['convert', 'theirs/v1.json', '--json', ...BOTH, '--overlay', 'ours/stale.json']
-  const { code, stdout, stderr } = await runCli(args, { cwd: project() })
+  const { code, stdout, stderr } = await runCommand(args, { cwd: project() })
   expect(JSON.parse(stdout).paths['/hello'].get).toMatchObject({
     operationId: 'greet',
     parameters: [{ schema: { maximum: 5 } }],
@@ -42,7 +43,7 @@ test('convert prints the contract with every overlay, and warns on standard erro
 
 test('lint can fail on an action that matches nothing', async () => {
   const args = ['lint', 'theirs/v1.json', '--overlay', 'ours/stale.json', '--fail-on', 'warning']
-  expect(await runCli(args, { cwd: project() })).toMatchObject({
+  expect(await runCommand(args, { cwd: project() })).toMatchObject({
     code: 1,
     stdout: expect.stringContaining('[overlay-no-match]'),
   })
@@ -64,14 +65,14 @@ test('serve --watch follows an overlay, and outlives a broken edit of it', async
 
 test('init --from copies the overlays, and its scripts apply them', async () => {
   const cwd = project()
-  expect((await runCli(['init', 'api', '--from', 'theirs/v1.json', ...BOTH], { cwd })).code).toBe(0)
+  expect((await runCommand(['init', 'api', '--from', 'theirs/v1.json', ...BOTH], { cwd })).code).toBe(0)
   const { scripts } = JSON.parse(readFileSync(join(cwd, 'api/package.json'), 'utf8'))
   expect(scripts.start).toContain('spec/theirs/v1.json --overlay spec/ours/names.json --overlay spec/ours/limit.json')
   expect(readFileSync(join(cwd, 'api/test/api.ts'), 'utf8')).toContain(
     "overlays: ['spec/ours/names.json', 'spec/ours/limit.json']",
   )
   const generate = scripts.generate.split(' && ')[0].split(' ').slice(1)
-  expect(await runCli([...generate, '--check'], { cwd: join(cwd, 'api') })).toMatchObject({ code: 0 })
+  expect(await runCommand([...generate, '--check'], { cwd: join(cwd, 'api') })).toMatchObject({ code: 0 })
 })
 
 test("createApi applies the shared overlays to every version, and then each version's own", async () => {

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { loadContract } from '../../src/contract/load.ts'
 import { diagramOf } from '../../src/generate/diagram.ts'
 import { ok } from '../support/api.ts'
-import { runCli } from '../support/cli.ts'
+import { runCommand } from '../support/command.ts'
 import { contractFile, projectRoot } from '../support/files.ts'
 import { notesContract } from '../support/notes.ts'
 
@@ -51,6 +51,6 @@ test.for([
 )
 
 test('the command names the tags when it is given another', async () => {
-  const { code, stdout, stderr } = await runCli(['diagram', 'spec/shop/openapi.yaml', '--tag', 'Order'])
+  const { code, stdout, stderr } = await runCommand(['diagram', 'spec/shop/openapi.yaml', '--tag', 'Order'])
   expect([code, stdout, stderr]).toEqual([2, '', expect.stringMatching(/no operation has the tag "Order".*Orders/i)])
 })

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { runCli } from '../support/cli.ts'
+import { runCommand } from '../support/command.ts'
 import { folderWith } from '../support/files.ts'
 import { DATASOURCE, note } from './support.ts'
 
@@ -17,13 +18,13 @@ function project(fields: string, files = {}) {
   })
   return {
     cwd,
-    migrate: (...args: string[]) => runCli(['migrate', ...args], { cwd, env: { DATABASE_URL: 'never-read' } }),
+    migrate: (...args: string[]) => runCommand(['migrate', ...args], { cwd, env: { DATABASE_URL: 'never-read' } }),
     written: () => readdirSync(join(cwd, 'prisma/migrations')).filter((name) => /^2\d{13}_/.test(name)),
   }
 }
 
 test("the examples' migrations match their schema", SLOW, async () => {
-  expect(await runCli(['migrate', '--check'])).toEqual({
+  expect(await runCommand(['migrate', '--check'])).toEqual({
     code: 0,
     stdout: 'The migrations match the Prisma schema.\n',
     stderr: '',
@@ -81,11 +82,11 @@ test("a first migration creates the schema's extensions, even one that PGlite la
       }
       ${DATASOURCE.replace('}', 'extensions = [citext, postgis]\n}')}${note('title String @db.Citext')}`,
   })
-  expect(await runCli(['migrate', 'start'], { cwd })).toMatchObject({
+  expect(await runCommand(['migrate', 'start'], { cwd })).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/"citext".*"postgis".*CREATE TABLE/s),
   })
-  expect(await runCli(['migrate', '--check'], { cwd })).toMatchObject({ code: 0, stderr: '' })
+  expect(await runCommand(['migrate', '--check'], { cwd })).toMatchObject({ code: 0, stderr: '' })
 })
 
 test('a migration that fails is an error with its line, and not drift', SLOW, async () => {

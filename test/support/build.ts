@@ -1,12 +1,13 @@
 import { cpSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect } from 'vitest'
-import { runCli, startCli } from './cli.ts'
+import { startCli } from './cli.ts'
+import { runCommand } from './command.ts'
 import { folderWith } from './files.ts'
 
 /** Builds in `cwd`, and gives the command's output with `dist`, a copy of the build that has nothing around it. */
 export async function buildIn(cwd, args = [], out = join(cwd, 'dist')) {
-  const run = await runCli(['build', ...args], { cwd })
+  const run = await runCommand(['build', ...args], { cwd })
   expect(run.code, run.stderr).toBe(0)
   const dist = folderWith()
   cpSync(out, dist, { recursive: true })

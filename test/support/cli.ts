@@ -4,14 +4,20 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { onTestFinished } from 'vitest'
+import { compiledSource } from './compiled.ts'
 import { projectRoot } from './files.ts'
 
 const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href
 export const fromSource = [process.execPath, '--import', tsx, join(projectRoot, 'src/cli/main.ts')]
 
-/** Starts the command line, from source unless `program` names another. The process ends with the test. */
-export function spawnCli(args, { env = {}, cwd = projectRoot, program = fromSource } = {}) {
-  const sourceEnv = program.includes(tsx) ? { TSX_TSCONFIG_PATH: join(projectRoot, 'tsconfig.json') } : {}
+const isForV8 = (flag) => flag === '--liftoff-only'
+
+/** Starts the command line, compiled from source unless `program` names another. The process ends with the test. */
+export function spawnCli(args, { env = {}, cwd = projectRoot, program: given = undefined } = {}) {
+  const compiled = given ? undefined : compiledSource()
+  const program = given ?? [process.execPath, ...process.execArgv.filter(isForV8), join(compiled, 'cli/main.js')]
+  const settings = compiled ?? (program.includes(tsx) && projectRoot)
+  const sourceEnv = settings ? { TSX_TSCONFIG_PATH: join(settings, 'tsconfig.json') } : {}
   const child = spawn(program[0], [...program.slice(1), ...args], {
     cwd,
     env: { ...process.env, ...sourceEnv, ...env },

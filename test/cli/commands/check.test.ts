@@ -5,6 +5,7 @@ import { NOTES, notesServer, TOKEN } from '../../check/notes-server.ts'
 import { plainServer } from '../../check/plain-server.ts'
 import { projectsApi, projectsContract, TOKENS } from '../../check/projects-server.ts'
 import { runCli } from '../../support/cli.ts'
+import { runCommand } from '../../support/command.ts'
 import { contractFile, folderWith } from '../../support/files.ts'
 
 const signedIn = ['-H', `Authorization: Bearer ${TOKEN}`]
@@ -21,7 +22,17 @@ test('a faultless server exits with 0, and --json alone prints only the report',
 test('a fault exits with 1, and is in the text and in both files', async () => {
   const { url } = await notesServer('no 304')
   const [json, junit] = ['check.json', 'check.xml'].map((name) => join(folderWith(), 'reports', name))
-  const { code, stdout } = await runCli(['check', NOTES, '--url', url, ...signedIn, '--json', json, '--junit', junit])
+  const { code, stdout } = await runCommand([
+    'check',
+    NOTES,
+    '--url',
+    url,
+    ...signedIn,
+    '--json',
+    json,
+    '--junit',
+    junit,
+  ])
   expect(code).toBe(1)
   for (const text of [stdout, readFileSync(json, 'utf8'), readFileSync(junit, 'utf8')]) {
     expect(text).toContain('if-none-match-ignored')
@@ -32,7 +43,7 @@ test('a fault exits with 1, and is in the text and in both files', async () => {
 test('a server that is not there exits with 2', async () => {
   const { url, close } = await notesServer()
   close()
-  expect(await runCli(['check', NOTES, '--url', url])).toMatchObject({
+  expect(await runCommand(['check', NOTES, '--url', url])).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('cannot be reached (ECONNREFUSED)'),
   })
@@ -40,7 +51,7 @@ test('a server that is not there exits with 2', async () => {
 
 test('a header without a name exits with 2, and is not shown', async () => {
   const { url } = await notesServer()
-  expect(await runCli(['check', NOTES, '--url', url, '-H', `Bearer ${TOKEN}`])).toMatchObject({
+  expect(await runCommand(['check', NOTES, '--url', url, '-H', `Bearer ${TOKEN}`])).toMatchObject({
     code: 2,
     stderr: "Write each -H as 'Name: value'.\n",
   })
@@ -50,13 +61,13 @@ test('--other-user finds a leak, with both tokens from the environment and neith
   const { url } = await plainServer(projectsApi('project read').handle)
   const users = ['-H', 'Authorization: Bearer {env:FIRST}', '--other-user', 'Authorization: Bearer {env:SECOND}']
   const args = ['check', contractFile(projectsContract()), '--url', url, '--write', '--only', 'getProject', ...users]
-  const { code, stdout } = await runCli([...args, '--fail-on', 'missing-vary'], {
+  const { code, stdout } = await runCommand([...args, '--fail-on', 'missing-vary'], {
     env: { FIRST: TOKENS.ada, SECOND: TOKENS.bob },
   })
   expect(code).toBe(1)
   expect(stdout).toMatch(/FAULT other-user-read .*With the second user: 0 isolated, 1 exposed/s)
   expect(stdout).not.toContain('token-of')
-  expect(await runCli(args, { env: { FIRST: TOKENS.ada, SECOND: '' } })).toMatchObject({
+  expect(await runCommand(args, { env: { FIRST: TOKENS.ada, SECOND: '' } })).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('SECOND is empty or not set'),
   })

@@ -1,6 +1,6 @@
 import { load as parse, YAML11_SCHEMA } from 'js-yaml'
 import { expect, test } from 'vitest'
-import { runCli } from '../../support/cli.ts'
+import { runCommand } from '../../support/command.ts'
 import { openApiFaults } from '../../support/contracts.ts'
 import { contractFile } from '../../support/files.ts'
 
@@ -11,7 +11,7 @@ test('RAML is printed as valid OpenAPI, the same in JSON and in YAML of any vers
       'a.raml': 'enum: [no, 2027-06-30, 010, "1:30"]',
     },
   )
-  const [yaml, json] = await Promise.all([runCli(['convert', file]), runCli(['convert', file, '--json'])])
+  const [yaml, json] = await Promise.all([runCommand(['convert', file]), runCommand(['convert', file, '--json'])])
   const document = JSON.parse(json.stdout)
   expect(document).toMatchObject({
     info: { version: '1.0' },
@@ -24,7 +24,7 @@ test('RAML is printed as valid OpenAPI, the same in JSON and in YAML of any vers
 
 test('a contract that cannot be read prints nothing and exits with 2', async () => {
   const file = contractFile({ components: { schemas: { A: { $ref: 'gone.yaml' } } } })
-  expect(await runCli(['convert', file])).toMatchObject({
+  expect(await runCommand(['convert', file])).toMatchObject({
     code: 2,
     stdout: '',
     stderr: expect.stringContaining('gone.yaml'),

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { runCli } from '../../support/cli.ts'
+import { runCommand } from '../../support/command.ts'
 import { folderWith } from '../../support/files.ts'
 
 const contract = (maxLength) => `openapi: 3.1.0
@@ -24,7 +25,9 @@ test('a break exits with 1, and has its place in both files and an example', asy
 
 test('an accepted break exits with 0, and stays in the report with its reason', async () => {
   const cwd = folderWith({ ...FILES, 'known.yaml': '- { operation: GET /notes, reason: Unused. }' })
-  const { code, stdout } = await runCli(['diff', 'old.yaml', 'new.yaml', '--accept', 'known.yaml', '--json'], { cwd })
+  const { code, stdout } = await runCommand(['diff', 'old.yaml', 'new.yaml', '--accept', 'known.yaml', '--json'], {
+    cwd,
+  })
   expect(JSON.parse(stdout)).toMatchObject({
     ok: true,
     breaking: 0,
@@ -35,6 +38,6 @@ test('an accepted break exits with 0, and stays in the report with its reason', 
 })
 
 test('a contract that cannot be read exits with 2', async () => {
-  const result = await runCli(['diff', 'old.yaml', 'lost.yaml'], { cwd: folderWith(FILES) })
+  const result = await runCommand(['diff', 'old.yaml', 'lost.yaml'], { cwd: folderWith(FILES) })
   expect(result).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining('There is no contract at') })
 })

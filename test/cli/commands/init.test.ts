@@ -2,11 +2,12 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { runCli } from '../../support/cli.ts'
+import { runCommand } from '../../support/command.ts'
 import { folderWith } from '../../support/files.ts'
 
 test('a README that is there is kept, and the rest is written around it', async () => {
   const cwd = folderWith({ 'my api/README.md': 'mine' })
-  const run = await runCli(['init', 'my api'], { cwd })
+  const run = await runCommand(['init', 'my api'], { cwd })
   expect(run.code).toBe(0)
   expect(run.stdout).toMatch(/Kept your README\.md\.\n\n {2}cd "my api"\n {2}npm install\n {2}npm start\n/)
   expect(readFileSync(join(cwd, 'my api/README.md'), 'utf8')).toBe('mine')
@@ -19,7 +20,7 @@ test.each([
   ['a contract that cannot be read', { 'a.yaml': 'mine' }, ['--from', 'a.yaml'], 'a.yaml'],
 ])('with %s, it writes nothing', async (_, files, flags, message) => {
   const cwd = folderWith(files)
-  expect(await runCli(['init', '.', ...flags], { cwd })).toMatchObject({
+  expect(await runCommand(['init', '.', ...flags], { cwd })).toMatchObject({
     code: 2,
     stderr: expect.stringContaining(message),
   })

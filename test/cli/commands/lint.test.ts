@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
-import { runCli } from '../../support/cli.ts'
+import { runCommand } from '../../support/command.ts'
 import { folderWith } from '../../support/files.ts'
 
-const lint = (text, ...flags) => runCli(['lint', 'api.yaml', ...flags], { cwd: folderWith({ 'api.yaml': text }) })
+const lint = (text, ...flags) => runCommand(['lint', 'api.yaml', ...flags], { cwd: folderWith({ 'api.yaml': text }) })
 const WARNED = `openapi: 3.1.0
 paths:
   /getNotes:

@@ -1,14 +1,14 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { runCli } from '../../support/cli.ts'
+import { runCommand } from '../../support/command.ts'
 import { contractFile, folderWith } from '../../support/files.ts'
 import { NOTES } from '../../support/notes-api.ts'
 
 test('`--query` adds a file that `--check` checks, and `--if-match` sets a default that the caller can change', async () => {
   const out = folderWith({})
   const command = ['sdk', contractFile(NOTES), '--lang', 'ts', '--out', out, '--query', '--if-match', 'declared']
-  await runCli(command)
+  await runCommand(command)
   expect(readdirSync(out).sort()).toEqual(['index.ts', 'query.ts'])
   expect(readFileSync(join(out, 'index.ts'), 'utf8')).not.toMatch(/^import /m)
 
@@ -22,13 +22,13 @@ test('`--query` adds a file that `--check` checks, and `--if-match` sets a defau
   expect([await tagSentWith({}), await tagSentWith({ ifMatch: 'always' })]).toEqual([null, '"1"'])
 
   rmSync(join(out, 'query.ts'))
-  expect(await runCli([...command, '--check'])).toMatchObject({
+  expect(await runCommand([...command, '--check'])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('query.ts does not match'),
   })
 })
 
 test('`--query` is refused for another language', async () => {
-  const { stderr } = await runCli(['sdk', contractFile(NOTES), '--lang', 'go', '--out', folderWith({}), '--query'])
+  const { stderr } = await runCommand(['sdk', contractFile(NOTES), '--lang', 'go', '--out', folderWith({}), '--query'])
   expect(stderr).toContain('--query is only for --lang typescript.')
 })
