@@ -2,7 +2,7 @@ import * as fs from 'node:fs'
 import { dirname, extname, resolve } from 'node:path'
 import { SetupError } from '../../../contract/findings.ts'
 import { isObject } from '../../../contract/json.ts'
-import { decodeText, detectEncoding } from '../../../contract/text-decoding.ts'
+import { readText } from '../../../contract/text-decoding.ts'
 import { readJson } from '../../../media/json.ts'
 import type { Malformed } from '../../../media/malformed.ts'
 import type { Snapshot } from './snapshot.ts'
@@ -68,11 +68,9 @@ export class DataFile {
 
   #read(): Contents {
     const bytes = fs.existsSync(this.path) ? this.#attempt('read', () => fs.readFileSync(this.path)) : Buffer.alloc(0)
-    // Read as Windows-1252, each letter that is UTF-8 would be garbled, and the next save would make that last.
-    if (detectEncoding(bytes) === 'windows-1252' && /[^\0-\x7f\uFFFD]/.test(bytes.toString())) {
-      throw new SetupError(`${this.path} mixes UTF-8 with another encoding. Save all of it as UTF-8.`)
-    }
-    const text = decodeText(bytes)
+    const { text, confidence, reason } = readText(bytes)
+    // The next save would make garbled letters last.
+    if (confidence === 'doubtful') throw new SetupError(`${this.path} ${reason}. Save all of it as UTF-8.`)
     const content = text.trim() === '' ? {} : parse(text, this.path)
     if (!isObject(content) || !isObject(content.$seed ?? {})) {
       throw new SetupError(`${this.path} must map each collection to its items, like { "/pets": [{ "name": "Rex" }] }.`)
