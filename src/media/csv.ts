@@ -7,8 +7,11 @@ import { ExactNumber, writeJson } from './json.ts'
 import { itemsOf } from './representation.ts'
 
 const DEEPEST_COLUMN = 3
-/** What a spreadsheet takes for the start of a formula, the full-width forms included. */
-const FORMULA = /^[\t\r\n]|^\s*[=+\-@\uFF1D\uFF0B\uFF0D\uFF20]/
+/**
+ * What a spreadsheet takes for the start of a formula, the full-width forms included. Text that already has
+ * apostrophes before that gets one more, so that a reader can always take one away.
+ */
+const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@\uFF1D\uFF0B\uFF0D\uFF20])/
 const NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/
 
 export const csv: Codec = {

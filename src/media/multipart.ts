@@ -4,16 +4,19 @@ import { asObject, type JsonObject, joinPointer } from '../contract/json.ts'
 import { covers, kindOf } from '../contract/media-type.ts'
 import type { Media } from '../contract/model.ts'
 import type { Shape } from '../contract/schema/shape.ts'
+import { declaredText } from './declared-text.ts'
 import { Fields } from './fields.ts'
 import { fieldPath, jsonOfType, within } from './form.ts'
 import { readJson } from './json.ts'
 import { Malformed } from './malformed.ts'
+import { onPartHeaders, type PartHeaders, withoutFolder } from './part-headers.ts'
 
 const MOST_PARTS = 1000
 
 export interface Part {
   name: string
   type: string
+  charset?: string | undefined
   /** A part that was sent as a file is a `File`. */
   content: string | File
 }
@@ -46,7 +49,7 @@ export async function splitParts(
   contentType: string,
   store: FileStore,
 ): Promise<Part[] | undefined> {
-  const found: { name: string; type: string; content: string | Span }[] = []
+  const found: (Omit<Part, 'content'> & { content: string | Span })[] = []
   const flowing: Flowing[] = []
   let position = store.size
   let failure: Malformed | undefined
@@ -59,11 +62,18 @@ export async function splitParts(
 
   function open(): busboy.Busboy {
     const headers = { 'content-type': contentType.replace(/^[^;]*/, 'multipart/form-data') }
-    return busboy({ headers, defParamCharset: 'utf8', limits: { parts: MOST_PARTS + 1, fieldSize: Infinity } })
-      .on('field', (name = '', content, { mimeType }) => found.push({ name, type: mimeType, content }))
+    const limits = { parts: MOST_PARTS + 1, fieldSize: Infinity }
+    const parser = busboy({ headers, defCharset: 'latin1', defParamCharset: 'utf8', preservePath: true, limits })
+    let part: PartHeaders = {}
+    return onPartHeaders(parser, (next) => {
+      part = next
+    })
+      .on('field', (name = '', content, { mimeType }) =>
+        found.push({ name, type: mimeType, charset: part.charset, content }),
+      )
       .on('file', (name = '', stream, { mimeType, filename = '' }) => {
-        const span = { filename, start: 0, end: 0 }
-        found.push({ name, type: mimeType, content: span })
+        const span = { filename: withoutFolder(part.filename ?? filename), start: 0, end: 0 }
+        found.push({ name, type: mimeType, charset: part.charset, content: span })
         // The parts of one chunk flow side by side, so each is kept apart until those before it have ended.
         const own: Flowing = { span, chunks: [], ended: false }
         flowing.push(own)
@@ -105,12 +115,21 @@ export async function splitParts(
   if (!parser) return undefined
   await step((done) => parser?.on('close', done).end())
   await store.finish()
-  return found.flatMap(({ name, type, content }): Part[] => {
-    if (typeof content === 'string') return [{ name, type, content }]
+  return found.flatMap(({ name, type, charset, content }): Part[] => {
+    if (typeof content === 'string') {
+      const isAscii = !charset && !/[\x80-\xFF]/.test(content)
+      return [
+        {
+          name,
+          type,
+          content: isAscii ? content : declaredText(Buffer.from(content, 'latin1'), charset, joinPointer([name])),
+        },
+      ]
+    }
     const { filename, start, end } = content
     // A browser sends this for a file input that was left empty.
     if (filename === '' && start === end) return []
-    return [{ name, type, content: store.fileAt(start, end, filename, type) }]
+    return [{ name, type, charset, content: store.fileAt(start, end, filename, type) }]
   })
 }
 

@@ -21,7 +21,8 @@ export function writeMultipart({ type, fields, partTypes = {} }: BodyPlan, body:
     if (given === null && withoutNulls(given, field?.nulls) === undefined) return []
     return [given].flat().flatMap((item) => {
       if (item instanceof Blob) {
-        const file = `; filename=${quoted((item as { name?: string }).name || 'blob')}`
+        const fileName = (item as { name?: string }).name || 'blob'
+        const file = `; filename=${quoted(fileName)}${exactName(fileName)}`
         return part(item, item.type || declared || 'application/octet-stream', file)
       }
       const isData = typeof item === 'object' && item !== null && !(item instanceof Date)
@@ -29,4 +30,11 @@ export function writeMultipart({ type, fields, partTypes = {} }: BodyPlan, body:
     })
   })
   return [new Blob([...pieces, `--${boundary}--\r\n`]), `${type.replace('*', 'form-data')}; boundary=${boundary}`]
+}
+
+/** In `filename`, a `%22` that was typed looks like an escaped quotation mark. `filename*` (RFC 8187) tells them apart. */
+function exactName(name: string): string {
+  if (!/%(22|0D|0A)/.test(name)) return ''
+  const bytes = Array.from(new TextEncoder().encode(name), (byte) => `%${byte.toString(16).padStart(2, '0')}`)
+  return `; filename*=UTF-8''${bytes.join('')}`
 }

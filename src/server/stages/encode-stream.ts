@@ -24,11 +24,13 @@ export interface EncodedStream {
   close(): void
 }
 
+/** `start` goes before rows that are encoded here, and not before bytes or text that the handler has made. */
 export async function encodeStream(
   site: Site,
   exchange: Exchange,
   variant: Variant,
   source: AsyncIterable<unknown>,
+  start = '',
 ): Promise<EncodedStream> {
   const iterator = source[Symbol.asyncIterator]()
   // Not awaited: a generator that is waiting for something returns only after that.
@@ -44,10 +46,16 @@ export async function encodeStream(
   const isList = variant.shape.types.has('array') || !!collectionOf(variant.shape, exchange.operation)
   const isRaw = first.done ? !isList : first.value instanceof Uint8Array || (typeof first.value === 'string' && !isList)
   if (isRaw) return { chunks: pieces as Chunks, isText: typeof first.value === 'string', close }
-  return { chunks: rows(site, exchange, variant, pieces), isText: true, close }
+  return { chunks: rows(site, exchange, variant, pieces, start), isText: true, close }
 }
 
-async function* rows(site: Site, exchange: Exchange, variant: Variant, source: AsyncIterable<unknown>): Chunks {
+async function* rows(
+  site: Site,
+  exchange: Exchange,
+  variant: Variant,
+  source: AsyncIterable<unknown>,
+  start: string,
+): Chunks {
   const item = collectionOf(variant.shape, exchange.operation)?.item ?? variant.shape.items
   const schema = site.runtime.settings.checkResponses && { allOf: [...item.certain] }
   let writer: RowWriter | undefined
@@ -59,7 +67,7 @@ async function* rows(site: Site, exchange: Exchange, variant: Variant, source: A
     if (writer) text += writer.between ?? ''
     else {
       writer = rowWriter(variant, item, [row])
-      text = writer.open
+      text = start + writer.open
     }
     text += writer.item(row)
     if (text.length < CHUNK) continue
@@ -67,7 +75,7 @@ async function* rows(site: Site, exchange: Exchange, variant: Variant, source: A
     text = ''
   }
   const last = writer ?? rowWriter(variant, item, [])
-  yield (writer ? text : last.open) + last.close
+  yield (writer ? text : start + last.open) + last.close
 }
 
 function rowWriter({ kind, type, shape }: Variant, item: Shape, samples: unknown[]): RowWriter {

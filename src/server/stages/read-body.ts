@@ -1,7 +1,6 @@
-import { isUtf8 } from 'node:buffer'
 import type { IncomingMessage } from 'node:http'
-import { decodeText } from '../../contract/text-decoding.ts'
-import { Malformed } from '../../media/malformed.ts'
+import { decoderFor } from '../../contract/encodings/charsets.ts'
+import { declaredText } from '../../media/declared-text.ts'
 import type { Exchange } from '../exchange.ts'
 import { Problem, problemType } from '../problem.ts'
 
@@ -161,17 +160,8 @@ function cutShort(): Problem {
 export function textOf(bytes: Buffer, contentType: string, fallback?: string): string {
   const declared = contentType.includes(';') ? contentType.match(/;\s*charset\s*=\s*"?([^\s";]+)/i)?.[1] : undefined
   const charset = declared ?? fallback
-  if (charset === undefined || /^utf-?8$/i.test(charset)) {
-    if (!isUtf8(bytes)) throw new Malformed('is not valid UTF-8; name its charset in the Content-Type')
-    const text = bytes.toString()
-    return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text
-  }
-  try {
-    const decoder = new TextDecoder(charset)
-    // Some releases of Node decode this one as ISO-8859-1, which has no euro sign or curly quotes.
-    if (decoder.encoding === 'windows-1252') return decodeText(bytes, 'windows-1252')
-    return /^utf-16$/i.test(charset) ? decodeText(bytes) : decoder.decode(bytes)
-  } catch {
+  if (charset !== undefined && !/^utf-?8$/i.test(charset) && !decoderFor(charset)) {
     throw new Problem(415, 'The charset of the body is not supported. Send UTF-8.')
   }
+  return declaredText(bytes, charset)
 }

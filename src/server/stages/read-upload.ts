@@ -1,4 +1,6 @@
 import { Blob, File } from 'node:buffer'
+import { joinPointer } from '../../contract/json.ts'
+import { declaredText } from '../../media/declared-text.ts'
 import type { FileStore, Part } from '../../media/multipart.ts'
 import type { Exchange } from '../exchange.ts'
 import { TemporaryFile } from '../stores/temporary-file.ts'
@@ -41,7 +43,7 @@ export async function readMultipart(
       if (typeof part.content === 'string' || !isData(part)) continue
       text += part.content.size
       if (text > SMALL_BODY) await upload.reader.reserve()
-      part.content = await part.content.text()
+      part.content = declaredText(Buffer.from(await part.content.arrayBuffer()), part.charset, joinPointer([part.name]))
     }
     return parts
   })

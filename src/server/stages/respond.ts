@@ -8,6 +8,7 @@ import { send, sendStream } from '../http/send.ts'
 import { Problem } from '../problem.ts'
 import type { Site } from '../site.ts'
 import type { Answer, Variant } from './answer.ts'
+import { byteOrderMark } from './byte-order-mark.ts'
 import { type ByteRange, discard, ifRangeHolds, readRanges, skipTo, streamOf, unsatisfiable } from './byte-ranges.ts'
 import { prepareCacheControl } from './cache-control.ts'
 import { type Coding, chooseCoding, compress, compressor } from './compress.ts'
@@ -85,7 +86,13 @@ export function prepareResponse(site: Site, operation: Operation): Responder {
     source: AsyncIterable<unknown>,
   ): Promise<void> {
     const variant = answer.variant as Variant
-    const { chunks, isText, close } = await encodeStream(site, exchange, variant, source)
+    const { chunks, isText, close } = await encodeStream(
+      site,
+      exchange,
+      variant,
+      source,
+      byteOrderMark(exchange, answer),
+    )
     try {
       if (exchange.answered) return
       const size = answer.headers?.['content-length']
@@ -164,7 +171,8 @@ export function prepareResponse(site: Site, operation: Operation): Responder {
     const part = hasRanges ? ranged(exchange, answer, representation) : undefined
     if (part) return part
     if (answer.stream) return streamed(exchange, answer, representation, answer.stream)
-    const body = answer.data === undefined ? answer.bytes : encode(site, answer.variant as Variant, representation)
+    if (answer.data === undefined) return whole(exchange, answer, representation, answer.bytes)
+    const body = byteOrderMark(exchange, answer) + encode(site, answer.variant as Variant, representation)
     return whole(exchange, answer, representation, body)
   }
 }
