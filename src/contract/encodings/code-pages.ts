@@ -64,8 +64,9 @@ export function guessCodePage(sample: Buffer): Guess {
   const possible = all.filter(({ odd }) => odd <= least + AS_ODD)
   const western = possible.find(({ encoding }) => encoding === WESTERN)
   const isText = least <= MOST_ODD
-  const chance = CHANCE / sample.filter((byte) => byte >= 0x80).length
-  const isEnough = chance <= CHANCE / FEWEST_BYTES
+  const bytes = sample.filter((byte) => byte >= 0x80).length
+  const chance = CHANCE / bytes
+  const isEnough = bytes >= FEWEST_BYTES && !isListOfLetters(all[0] as Candidate)
   if (possible.length === 1) return { readings: possible as [Candidate], isClear: isText && (isEnough || !!western) }
 
   const scores = scoresOf(sample, possible)
@@ -75,11 +76,16 @@ export function guessCodePage(sample: Buffer): Guess {
   if (western && isText && looksWestern(western.words)) {
     // Most files are Western, and a catalogue of names from many countries scores badly in any one language.
     const lead = isOneLanguage(western.words) ? LEAD + 2 * chance : 1 + chance / 2
-    const isBeaten = score(best) > score(western) * lead && (!isLatin(best) || isOneLanguage(best.words))
+    const isBeaten = isEnough && score(best) > score(western) * lead && (!isLatin(best) || isOneLanguage(best.words))
     if (!isBeaten) return { readings: [western, ...ranked.filter((other) => other !== western)], isClear: true }
   }
   const lead = isLatin(best) && isLatin(next) ? LEAD + chance / 2 : LEAD + chance
   return { readings: ranked, isClear: isText && isEnough && score(best) > score(next) * lead }
+}
+
+/** `äöüß` is no word, but people type it, and its bytes spell a word in other scripts. */
+function isListOfLetters({ encoding, words }: Reading): boolean {
+  return encoding === WESTERN && /^[À-ÖØ-öø-ÿ ]{1,12}$/.test(words.join(' ')) && isOneLanguage(words)
 }
 
 function isLatin({ words }: Reading): boolean {
