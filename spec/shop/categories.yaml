@@ -108,6 +108,7 @@ schemas:
         description: Its id in another system, by which imports can name it.
         maxLength: 64
         pattern: '^\S(.*\S)?$'
+        x-pattern-message: must be one line, with no space at the start or end
         default: null
   CategoryPage:
     xml: { name: categories }

@@ -44,16 +44,23 @@ responses:
 schemas:
   Id: { type: integer, format: int32, minimum: 1, maximum: 2147483647, examples: [1] }
   Uuid: { type: string, format: uuid }
-  Name: { type: string, minLength: 1, maxLength: 200, pattern: '^ *\S.*$' }
+  Name:
+    type: string
+    minLength: 1
+    maxLength: 200
+    pattern: '^ *\S.*$'
+    x-pattern-message: must be one line, and not blank
   Price:
     type: string
     description: Money, with up to two decimals.
     pattern: '^\d{1,8}(\.\d{1,2})?$'
+    x-pattern-message: must be an amount such as 12.50, with at most 8 digits before the point and 2 after it
     examples: ["12.50"]
   Amount:
     type: string
     description: A sum of money, with up to two decimals.
     pattern: '^\d{1,20}(\.\d{1,2})?$'
+    x-pattern-message: must be an amount such as 25.00, with at most 20 digits before the point and 2 after it
     examples: ["25.00"]
   Cursors:
     type: object

@@ -120,7 +120,8 @@ schemas:
       name: { type: string, examples: [engraving.pdf] }
       type: { type: string, examples: [application/pdf] }
       size: { type: integer, minimum: 0, description: In bytes. }
-      sha256: { type: string, pattern: "^[0-9a-f]{64}$" }
+      sha256:
+        { type: string, pattern: "^[0-9a-f]{64}$", x-pattern-message: must be 64 hexadecimal digits in lower case }
       createdAt: { type: string, format: date-time, readOnly: true }
   FilePage:
     xml: { name: files }

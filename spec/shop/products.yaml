@@ -186,6 +186,7 @@ schemas:
         description: The shop's own code, by which imports find the product. A new product without one is given one.
         maxLength: 64
         pattern: '^\S(.*\S)?$'
+        x-pattern-message: must be one line, with no space at the start or end
         examples: [PEN-014]
       name: { $ref: "common.yaml#/schemas/Name", examples: [Brass pencil sharpener] }
       description: { type: string, maxLength: 5000, default: "" }

@@ -224,6 +224,10 @@ export interface Schema {
   xml?: XmlHints
   /** What kind of value a mock should make up, such as `internet.email`. */
   'x-faker'?: unknown
+  /** What to say of a value that does not match `pattern`. */
+  'x-pattern-message'?: string
+  /** The path of the collection whose id this is, or false if it is no reference. See `referenceOf`. */
+  'x-reference'?: string | false
   /** `mapping` is complete: each value of the property, with its `$ref`. */
   discriminator?: { propertyName: string; mapping: Record<string, string>; defaultMapping?: string }
 

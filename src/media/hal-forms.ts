@@ -1,5 +1,6 @@
 import { jsonMedia } from '../contract/media-type.ts'
 import type { Media, Operation } from '../contract/model.ts'
+import { wordedPatternOf } from '../contract/schema/pattern-message.ts'
 import { type Shape, shapeOf } from '../contract/schema/shape.ts'
 import type { Schemas } from '../contract/schema/tree.ts'
 import { toHtmlPattern } from './html-pattern.ts'
@@ -29,6 +30,8 @@ export interface FormProperty {
   minLength?: number
   maxLength?: number
   regex?: string
+  /** Not in HAL-FORMS: what to say of a value that does not match `regex`. */
+  regexMessage?: string
   options?: { inline: unknown[]; maxItems?: number; selectedValues?: unknown[] }
 }
 
@@ -71,7 +74,8 @@ function propertyOf(name: string, field: Shape, required: boolean, partial: bool
   const type = choices ? 'text' : inputType(field)
   const example = type === 'textarea' ? JSON.stringify(outlineOf(field, 0)) : field.get('examples')?.[0]
   const fallback = partial ? undefined : (field.default ?? undefined)
-  const pattern = field.get('pattern')
+  const worded = wordedPatternOf(field)
+  const pattern = worded?.pattern ?? field.get('pattern')
   const selectedValues = Array.isArray(fallback) ? fallback : undefined
   return {
     name,
@@ -88,6 +92,7 @@ function propertyOf(name: string, field: Shape, required: boolean, partial: bool
     minLength: field.get('minLength'),
     maxLength: field.get('maxLength'),
     regex: pattern && toHtmlPattern(pattern),
+    regexMessage: worded?.message,
     options: choices && { inline: choices, maxItems: isList ? field.get('maxItems') : 1, selectedValues },
   }
 }

@@ -2,6 +2,7 @@ import { asList, asObject, asText, type JsonObject } from '../json.ts'
 import type { Contract } from '../model.ts'
 import { inheritDiscriminators, schemasOfOperations } from './discriminators.ts'
 import { readFormats } from './extensions.ts'
+import { checkReferenceHints } from './field-hints.ts'
 import { readSchemas } from './named-schemas.ts'
 import { operationNodes, readOperations } from './operations.ts'
 import { entries, type Reading } from './reading.ts'
@@ -31,6 +32,7 @@ export function readContract(reading: Reading): Omit<Contract, 'file' | 'files' 
     document,
   }
   checkResourceHints(reading, model)
+  checkReferenceHints(reading.report, model)
   return model
 }
 

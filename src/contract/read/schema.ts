@@ -6,6 +6,7 @@ import { readFrom } from '../origins.ts'
 import { orNull } from '../repair/repairing.ts'
 import { TYPES } from '../repair/schema-values.ts'
 import { refName } from '../schema/tree.ts'
+import { addFieldHints } from './field-hints.ts'
 
 const MAY_BE_FALSE = ['items', 'unevaluatedItems', 'additionalProperties', 'unevaluatedProperties']
 
@@ -48,6 +49,7 @@ export function readSchema(value: unknown, place: Place, report: Report): Schema
   if (typeof value.description === 'string') schema.description = value.description
   const examples = [...('example' in value ? [value.example] : []), ...asList(value.examples)]
   if (examples.length > 0) schema.examples = examples
+  addFieldHints(schema, value, report)
   if (value.discriminator !== undefined) addDiscriminator(schema, value, report)
   if (schema.xml && 'nodeType' in schema.xml) schema.xml = readNodeType(asObject(value.xml), report)
   // OpenAPI 3.1 spells a file with `contentMediaType`, where 3.0 has `format: binary`.

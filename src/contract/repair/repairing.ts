@@ -39,7 +39,7 @@ export function orNull<Node extends JsonObject>(schema: Node): Node {
 }
 
 const VALUE_KEYWORDS = `type format items default enum minimum maximum exclusiveMinimum exclusiveMaximum multipleOf
-  minLength maxLength pattern minItems maxItems uniqueItems x-nullable`.split(/\s+/)
+  minLength maxLength pattern minItems maxItems uniqueItems x-nullable x-pattern-message x-reference`.split(/\s+/)
 
 /** Takes from a parameter or a header the keywords of its value, which Swagger 2.0 has beside its name. */
 export function takeValueKeywords(node: JsonObject): JsonObject {

@@ -4,7 +4,7 @@ import type { Schema } from '../../contract/model.ts'
 import { refName, type Schemas } from '../../contract/schema/tree.ts'
 
 /** These say nothing about what is sent. */
-export const PROSE = new Set(['title', 'description', 'examples', 'x-faker'])
+export const PROSE = new Set(['title', 'description', 'examples', 'x-faker', 'x-pattern-message', 'x-reference'])
 const SINGLE = new Set<string>(SUBSCHEMA)
 const SEVERAL = new Set<string>([...SUBSCHEMA_LISTS, ...SUBSCHEMA_MAPS])
 

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import { escapeUrl } from '../../media/href.ts'
 import { prepareEndpoints } from '../endpoints/endpoints.ts'
 import { Exchange } from '../exchange.ts'
 import { sendProblemOrPage } from '../html/layer.ts'
@@ -50,6 +51,18 @@ export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Int
     return true
   }
 
+  /** The server's root leads to the first version, or to the one that `API-Version` names. */
+  function leadHome(exchange: Exchange): boolean {
+    const { req, prefix, search, path, method } = exchange
+    if (path !== '/' || (method !== 'GET' && method !== 'HEAD')) return false
+    if (!only) exchange.varyOn('API-Version')
+    const { contract } = versions.named(req.headers['api-version']?.toString() ?? '') ?? (all[0] as Routes)
+    // Not a permanent redirect, which browsers would go on following when another API has this port.
+    exchange.headers.location = escapeUrl(`${prefix}${contract.basePath}${search && `?${search}`}`)
+    send(exchange, 302)
+    return true
+  }
+
   function dispatch(exchange: Exchange, next: Exchange['next']): void {
     exchange.next = next
     try {
@@ -57,6 +70,7 @@ export function prepareDispatch(all: Routes[], runtime: Runtime, intercept?: Int
       if (lookalikes && next) for (const refuse of lookalikes) refuse(exchange)
       if (intercept?.(exchange) || route(exchange, !!next) || serveEndpoint(exchange)) return
       if (!next) {
+        if (leadHome(exchange)) return
         const where = homes.map((home) => exchange.prefix + home).join(' and ')
         throw new Problem(404, `There is nothing at this path. The API starts at ${where}.`)
       }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import type { Schema } from '../../contract/model.ts'
 import type { FormedSchema } from '../../contract/schema/forms.ts'
+import { WORDED_PATTERN, withPatternMessages } from '../../contract/schema/pattern-message.ts'
 import { AJV_OPTIONS, type SchemaFault, tidyFaults, type Validator } from '../../contract/schema/validator.ts'
 
 /** The part of express-openapi-validator's `RequestValidator` that is used here. Its version is pinned for that. */
@@ -21,13 +22,20 @@ const next = (): void => {}
  * Validates with express-openapi-validator. It gets one operation and the request as one parsed document, because
  * its own routing, parameter parsing and cache by Content-Type are slow, lossy and unbounded, in that order.
  */
-export function requestValidator({ schema, schemas }: FormedSchema): Validator {
+export function requestValidator(formed: FormedSchema): Validator {
+  const { schema, schemas } = withPatternMessages(formed)
   const { RequestValidator }: Library = createRequire(import.meta.url)(
     'express-openapi-validator/dist/middlewares/openapi.request.validator.js',
   )
   const validator = new RequestValidator(
     { openapi: '3.1.0', paths: {}, components: { schemas } },
-    { ...AJV_OPTIONS, allowUnknownQueryParameters: true, coerceTypes: false, useDefaults: false },
+    {
+      ...AJV_OPTIONS,
+      keywords: [...AJV_OPTIONS.keywords, WORDED_PATTERN],
+      allowUnknownQueryParameters: true,
+      coerceTypes: false,
+      useDefaults: false,
+    },
   )
   const content: Record<string, { schema: Schema }> = { 'application/json': { schema: { allOf: [schema] } } }
   const openapi = { expressRoute: '/', openApiRoute: '/', pathParams: {}, schema: { requestBody: { content } } }
@@ -60,7 +68,7 @@ export function requestValidator({ schema, schemas }: FormedSchema): Validator {
       return tidyFaults(
         errors.map(({ path, message, errorCode }) => ({
           pointer: path.slice('/body'.length),
-          code: errorCode.slice(0, errorCode.indexOf('.')),
+          code: errorCode.slice(0, errorCode.indexOf('.')).replace(WORDED_PATTERN.keyword, 'pattern'),
           detail: message,
         })),
       )
