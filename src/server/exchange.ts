@@ -84,6 +84,8 @@ export class Exchange {
   tapBody: ((chunk: Buffer) => void | Promise<void>) | undefined
   /** A probe or a scrape that went well, which would only drown the log and the metrics. */
   quiet = false
+  /** A read that the server makes for a page, whose own request has been counted against the rate limit. */
+  uncounted = false
 
   #query: Pairs | undefined
   #cookies: Pairs | undefined

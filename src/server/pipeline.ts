@@ -77,7 +77,7 @@ export function preparePipeline(site: Site, operation: Operation, own: Partial<O
       exchange.operation = operation
       exchange.tally = tally
       Object.assign(exchange.headers, announced)
-      if (limitRate) await limitRate(exchange)
+      if (limitRate && !exchange.uncounted) await limitRate(exchange)
       else {
         const presented = identification?.presented(exchange)
         if (presented) await identification?.identify(exchange, presented)

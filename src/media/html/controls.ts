@@ -1,14 +1,18 @@
 import { asList, joinPointer } from '../../contract/json.ts'
+import { wordedPatternOf } from '../../contract/schema/pattern-message.ts'
 import type { Shape } from '../../contract/schema/shape.ts'
 import { inputType } from '../hal-forms.ts'
+import { toHtmlPattern } from '../html-pattern.ts'
 import { type Draft, isBlank, memberDraft } from './drafts.ts'
 import { choicesOf, type Field, memberName } from './fields.ts'
 import { capitalised } from './labels.ts'
 import { attributes, type Content, html, prose } from './markup.ts'
+import { type Picking, picker } from './picker.ts'
 import { type Fault, faultText } from './problem.ts'
+import { withoutId } from './references.ts'
 
 /** What all controls of one form share. */
-export interface Drawing {
+export interface Drawing extends Picking {
   /** Keeps this form's ids apart from those of others on the page. */
   id: string
   /** The faults that no control has shown yet. */
@@ -17,8 +21,6 @@ export interface Drawing {
   focused: boolean
   /** The name of the list that gets one more row. */
   more: string | undefined
-  /** Where to send the form for one more row of a list. */
-  moreAddress(name: string): string | undefined
   /** The media types that a file input takes, by its name. */
   accepts(name: string): string | undefined
   /** In a search or a patch everything is optional, and saying so would only be noise. */
@@ -34,6 +36,11 @@ export interface Place {
   needed: boolean
 }
 
+const HINTS: Partial<Record<Field['control'], string>> = {
+  lines: 'One a line.',
+  json: 'As JSON.',
+  'date-time': 'In UTC.',
+}
 const LONG_TEXT = /(description|body|text|notes?|content|comment|message)$/i
 /** An email address or a password may be this long, and still is one line. */
 const LONGEST_LINE = 256
@@ -52,18 +59,19 @@ export function members(field: Field, draft: Draft | undefined, at: Place, drawi
 
 export function control(field: Field, draft: Draft | undefined, at: Place, drawing: Drawing): Content {
   if (field.control === 'fixed') return undefined
+  const text = typeof draft === 'string' ? draft : ''
+  const picked = field.reference && picker({ ...field, label: withoutId(field.label) }, at.name, text, drawing)
+  const caption = picked ? withoutId(field.label) : field.label
   const holds = field.control === 'group' || field.control === 'rows'
   const id = `${drawing.id}-${encodeURIComponent(at.name)}`
   const inner = holds && nested(field, draft, at, drawing)
   const faults = take(drawing, at.pointer)
-  const hint = [field.hint, { lines: 'One a line.', json: 'As JSON.', 'date-time': 'In UTC.' }[field.control as string]]
-    .filter(Boolean)
-    .join(' ')
+  const hint = [field.hint, !picked && HINTS[field.control]].filter(Boolean).join(' ')
   const notes = html`
-    ${faults.length > 0 && html`<ul class="faults" id="${id}-faults">${faults.map((fault) => faultItem(field, fault))}</ul>`}
+    ${faults.length > 0 && html`<ul class="faults" id="${id}-faults">${faults.map((fault) => faultItem({ ...field, label: caption }, fault))}</ul>`}
     ${hint && html`<p class="hint" id="${id}-hint">${prose(hint)}</p>`}`
   const isOptional = drawing.marksOptional && !field.required && (field.shape.default ?? '') === ''
-  const label = html`${field.label}${isOptional && html` <span class="optional">optional</span>`}`
+  const label = html`${caption}${isOptional && html` <span class="optional">optional</span>`}`
   if (field.control === 'group' && !field.required && isBlank(draft) && faults.length === 0) {
     return html`<details class="group"><summary>${label}</summary>${notes}<div class="fields">${inner}</div></details>`
   }
@@ -71,17 +79,26 @@ export function control(field: Field, draft: Draft | undefined, at: Place, drawi
     const content = inner || checkboxes(field, draft, at)
     return html`<fieldset><legend>${label}</legend>${notes}<div class="fields">${content}</div></fieldset>`
   }
-  const autofocus = faults.length > 0 && !drawing.focused
+  const autofocus = (faults.length > 0 || drawing.search?.name === at.name) && !drawing.focused
   drawing.focused ||= autofocus
+  const isGroup = !!picked && field.control === 'lines'
+  const described = [faults.length > 0 && `${id}-faults`, picked?.status && `${id}-found`, hint && `${id}-hint`]
   const common = attributes({
     id,
-    name: at.name,
-    required: at.needed && field.control !== 'checkbox' && !field.shape.types.has('null'),
+    name: !isGroup && at.name,
+    required: at.needed && !isGroup && field.control !== 'checkbox' && !field.shape.types.has('null'),
+    'aria-label': isGroup && caption,
     autofocus,
     'aria-invalid': faults.length > 0 && 'true',
-    'aria-describedby': [faults.length > 0 && `${id}-faults`, hint && `${id}-hint`].filter(Boolean).join(' ') || false,
+    'aria-describedby': described.filter(Boolean).join(' ') || false,
   })
-  const entry = input(field, typeof draft === 'string' ? draft : '', common, at, drawing)
+  const entry = picked
+    ? [
+        picked.entry(common),
+        picked.finder,
+        picked.status && html`<p class="hint" id="${id}-found">${picked.status}</p>`,
+      ]
+    : input(field, text, common, at, drawing)
   if (field.control === 'checkbox')
     return html`<div class="field"><label class="check">${entry}${label}</label>${notes}</div>`
   return html`<div class="field"><label for="${id}">${label}</label>${entry}${notes}</div>`
@@ -100,7 +117,13 @@ function nested(field: Field, draft: Draft | undefined, at: Place, drawing: Draw
   return [rows, address && html`<button class="quiet" formaction="${address}" formnovalidate>Add another</button>`]
 }
 
-function input({ control, shape, key }: Field, text: string, common: Content, at: Place, drawing: Drawing): Content {
+function input(
+  { control, shape, key, label }: Field,
+  text: string,
+  common: Content,
+  at: Place,
+  drawing: Drawing,
+): Content {
   const placeholder = placeholderOf(shape)
   const type = control === 'date-time' ? 'datetime-local' : shape.binary ? 'text' : inputType(shape)
   if (control === 'checkbox') return html`<input type="checkbox" value="true"${common}${text && html` checked`}>`
@@ -116,6 +139,9 @@ function input({ control, shape, key }: Field, text: string, common: Content, at
       (value) => html`<option${attributes({ value, selected: value === text })}>${shown(value)}</option>`,
     )}</select>`
   }
+  const worded = control === 'input' ? wordedPatternOf(shape) : undefined
+  // The browser shows this as a tooltip, and when it refuses a value.
+  const title = worded && capitalised(faultText({ detail: worded.message }, label))
   const isSecret = type === 'password' || (type === 'text' && /password$/i.test(key))
   const isLong = (shape.get('maxLength') ?? (LONG_TEXT.test(key) ? Infinity : 0)) > LONGEST_LINE
   if (
@@ -124,13 +150,15 @@ function input({ control, shape, key }: Field, text: string, common: Content, at
     (!isSecret && (text.includes('\n') || (type === 'text' && isLong)))
   ) {
     // A parser drops the first line break of a textarea.
-    return html`<textarea rows="3"${common}${attributes({ placeholder })}>${`\n${text}`}</textarea>`
+    return html`<textarea rows="3"${common}${attributes({ placeholder, title })}>${`\n${text}`}</textarea>`
   }
   const isNumber = type === 'number' && !shape.types.has('string')
   return html`<input${common}${attributes({
     type: isSecret ? 'password' : type === 'checkbox' || (type === 'number' && !isNumber) ? 'text' : type,
     value: isSecret ? undefined : text,
     placeholder: isSecret ? undefined : placeholder,
+    pattern: worded && toHtmlPattern(worded.pattern),
+    title,
     min: isNumber && shape.get('minimum'),
     max: isNumber && shape.get('maximum'),
     step: control === 'date-time' ? 1 : isNumber && !shape.types.has('integer') && 'any',
@@ -161,9 +189,14 @@ function take(drawing: Drawing, pointer: string): Fault[] {
   return taken
 }
 
-function faultItem({ label, shape }: Field, fault: Fault): Content {
-  // A regular expression tells few people what to type, and an example tells most.
-  const example = fault.code === 'pattern' && shape.get('examples')?.[0]
-  const detail = typeof example === 'string' ? `must look like ${example}` : fault.detail
+/** A regular expression tells few people what to type. It is shown only where the schema has no words at all. */
+function detailFor({ shape, hint, control }: Field, { code, detail }: Fault): string {
+  if (code !== 'pattern' || !detail.startsWith('must match pattern "')) return detail
+  const example = (control === 'lines' ? shape.items : shape).get('examples')?.[0]
+  return typeof example === 'string' ? `must look like ${example}` : hint ? 'is not in the expected format' : detail
+}
+
+function faultItem(field: Field, fault: Fault): Content {
+  const [label, detail] = [field.label, detailFor(field, fault)]
   return html`<li>${capitalised(faultText({ ...fault, detail }, label))}</li>`
 }

@@ -32,12 +32,13 @@ export const PAGE_POLICY = [
   "frame-ancestors 'none'",
 ].join('; ')
 
-export function writeDocument({ title, content }: Body, frame: Frame): string {
+export function writeDocument({ title, content, refresh }: Body, frame: Frame): string {
   const { api, trail, formats, notice } = frame
   const anchor = ({ label, href }: Anchor): Content => html`<a href="${href}">${label}</a>`
   // The empty icon keeps a browser from asking the API for /favicon.ico.
   return html`<!doctype html><html lang="en"><head><meta charset="utf-8">
     <meta name="viewport" content="width=device-width, initial-scale=1">
+    ${refresh && html`<meta http-equiv="refresh" content="${refresh}">`}
     <title>${title === api.label ? title : `${title} · ${api.label}`}</title>
     <link rel="icon" href="data:,"><style>${new Markup(STYLE)}</style></head><body>
     <header><div><nav aria-label="Breadcrumb">${[api, ...trail].map(anchor)}</nav>${frame.account}</div></header>

@@ -9,25 +9,31 @@ export type Draft = string | File | Draft[] | { [key: string]: Draft }
 /** What a browser sent, by the name of the control. */
 export type Entries = ReadonlyMap<string, (string | File)[]>
 
-export function readDrafts(sections: Section[], entries: Entries): Draft {
-  return Object.fromEntries(sections.map((section) => [section.key, read(section, section.name, entries)]))
+/** With `whole`, rows that are still empty stay too, so that each control keeps its name. */
+export function readDrafts(sections: Section[], entries: Entries, whole = false): Draft {
+  return Object.fromEntries(sections.map((section) => [section.key, read(section, section.name, entries, whole)]))
 }
 
-function read(field: Field, name: string, entries: Entries): Draft {
+function read(field: Field, name: string, entries: Entries, whole: boolean): Draft {
   const given = entries.get(name) ?? []
   const texts = given.filter((entry) => typeof entry === 'string')
   const group = (at: string): Draft =>
-    Object.fromEntries(field.members.map((member) => [member.key, read(member, memberName(at, member.key), entries)]))
+    Object.fromEntries(
+      field.members.map((member) => [member.key, read(member, memberName(at, member.key), entries, whole)]),
+    )
   switch (field.control) {
     case 'group':
       return group(name)
     case 'rows':
       // Each row sends one empty entry under the name of the list.
-      return given.map((_, index) => group(memberName(name, index))).filter((row) => !isBlank(row))
+      return given.map((_, index) => group(memberName(name, index))).filter((row) => whole || !isBlank(row))
     case 'file':
       return given.filter((entry) => typeof entry !== 'string')
     case 'checkboxes':
       return texts
+    case 'lines':
+      // A choice of several records sends one entry for each.
+      return withLineFeeds(texts.join('\n'))
     default:
       return withLineFeeds(texts[0] ?? '')
   }

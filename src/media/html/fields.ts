@@ -1,5 +1,6 @@
 import type { Contract, Media, Operation, Parameter } from '../../contract/model.ts'
 import { pagingOf } from '../../contract/resources/collections.ts'
+import { type Reference, referenceOf } from '../../contract/resources/references.ts'
 import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { formMedia } from '../hal-forms.ts'
 import { memberLabel } from './labels.ts'
@@ -31,6 +32,8 @@ export interface Field {
   required: boolean
   /** Of a group, or of each of the rows. */
   members: Field[]
+  /** The records whose id it takes, or whose ids. */
+  reference?: Reference
 }
 
 export type Location = 'path' | 'query' | 'header' | 'body'
@@ -76,14 +79,25 @@ function newPlan(contract: Contract, operation: Operation, tagged: boolean): For
     parameterSection(contract, 'query', query),
     parameterSection(contract, 'header', operation.method === 'GET' ? [] : headers),
   ]
-  return { operation, media, sections }
+  return { operation, media, sections: sections.map((section) => withReferences(contract, operation, section)) }
+}
+
+function withReferences<Of extends Field>(contract: Contract, operation: Operation, field: Of): Of {
+  const isOfParameters = field.shape === shapeOf(contract.schemas, ANYTHING)
+  const holder = isOfParameters ? undefined : field.control === 'rows' ? field.shape.items : field.shape
+  const members = field.members.map((member) =>
+    member.control === 'input' || member.control === 'lines'
+      ? { ...member, reference: referenceOf(contract, operation, holder, member.key, member.shape) }
+      : withReferences(contract, operation, member),
+  )
+  return { ...field, members }
 }
 
 /** Asks for the parameters that a link's template leaves open. */
 export function planAddress(contract: Contract, operation: Operation, open: string[]): FormPlan {
   const at = (location: 'path' | 'query'): Section => {
     const asked = operation.parameters.filter((each) => each.in === location && open.includes(each.name))
-    return parameterSection(contract, location, asked)
+    return withReferences(contract, operation, parameterSection(contract, location, asked))
   }
   return {
     operation,

@@ -36,7 +36,7 @@ export function faultsOf(errors: unknown): Fault[] {
 }
 
 /** A detail in lower case continues a sentence about its subject. Any other stands alone. */
-export function faultText({ detail, where }: Fault, subject: string): string {
+export function faultText({ detail, where }: Pick<Fault, 'detail' | 'where'>, subject: string): string {
   const sentence = where ? `${where}: ${detail}` : /^\p{Ll}/u.test(detail) ? `${subject} ${detail}` : detail
   return /[.?!]$/.test(sentence) ? sentence : `${sentence}.`
 }

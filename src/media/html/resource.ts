@@ -7,12 +7,16 @@ import { isRecord } from '../json.ts'
 import { isAction, itemsOf, type Representation, type ResolvedLink } from '../representation.ts'
 import { labelOf, linkLabel, operationLabel } from './labels.ts'
 import { attributes, type Content, html, paragraphs } from './markup.ts'
-import { fieldList, nameKeyOf, type RowLinks, table, value } from './values.ts'
+import { nameKeyOf, type References } from './references.ts'
+import { fieldList, type RowLinks, table, value } from './values.ts'
 
 /** What the server knows about a page, and the page does not. */
 export interface Surroundings {
   contract: Contract
   operation: Operation
+  references: References
+  /** The page reloads itself, so it must hold nothing that a person types into or unfolds. */
+  reloads: boolean
   /** Where a link leads a browser: an action or a template leads to its form. */
   addressOf(link: ResolvedLink): string | undefined
   /** An action's form, and whether it asks for anything. */
@@ -26,6 +30,8 @@ export interface Surroundings {
 export interface Body {
   title: string
   content: Content
+  /** The seconds after which the browser reads the page again. */
+  refresh?: number
 }
 
 const PAGE_RELS: Record<string, string> = {
@@ -75,7 +81,9 @@ export function resource(representation: Representation, around: Surroundings): 
       content: [heading, html`<div class="tools">${tools}</div>`, listing(representation, around), pager, around.note],
     }
   }
-  const fields = isRecord(data) ? fieldList(data, shape) : html`<p class="plain">${value(data, shape)}</p>`
+  const fields = isRecord(data)
+    ? fieldList(data, shape, around.references)
+    : html`<p class="plain">${value(data, shape, around.references)}</p>`
   const open = actions[0]?.target?.method === 'POST' ? actions[0] : undefined
   const forms = [filtering, actions.map((link) => action(link, around, link === open)), around.note]
   const aside = (filter || actions.length > 0 || around.note) && html`<aside aria-label="Actions">${forms}</aside>`
@@ -98,7 +106,7 @@ function listing({ data, shape, collection, linksOf }: Representation, around: S
   // The cursors are in the links to the other pages.
   const hidden = [collection?.field, ...[paging?.next, paging?.previous].map((path) => path?.length === 1 && path[0])]
   const envelope = Object.entries(asObject(data)).filter(([key]) => !hidden.includes(key))
-  const summary = fieldList(Object.fromEntries(envelope), shape)
+  const summary = fieldList(Object.fromEntries(envelope), shape, around.references)
   const rowLinks = (row: unknown): RowLinks => {
     const links = linksOf(row)
     const self = links.find(({ rel, templated }) => rel === 'self' && !templated)?.href
@@ -106,7 +114,9 @@ function listing({ data, shape, collection, linksOf }: Representation, around: S
     return { self, others: self ? pictures : links.map((link) => anchor(link, around)) }
   }
   const items =
-    rows.length > 0 ? table(rows, collection?.item ?? shape.items, rowLinks) : html`<p class="empty">Nothing here.</p>`
+    rows.length > 0
+      ? table(rows, collection?.item ?? shape.items, around.references, rowLinks)
+      : html`<p class="empty">Nothing here.</p>`
   return html`${summary && html`<div class="card">${summary}</div>`}<div class="card">${items}</div>`
 }
 
@@ -116,6 +126,7 @@ function action(link: ResolvedLink, around: Surroundings, open: boolean): Conten
   const about = paragraphs(link.target?.description)
   if (!form) return undefined
   if (!asks && link.target?.method !== 'DELETE') return html`<div class="single">${form}${about}</div>`
+  if (around.reloads) return html`<div class="single">${anchor(link, around)}${about}</div>`
   return disclosure(linkLabel(link), [about, form], open)
 }
 

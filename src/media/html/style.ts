@@ -73,7 +73,7 @@ th:last-child,td:last-child{padding-right:1.25rem}
 th{color:var(--soft);font-size:.8rem;font-weight:600}
 td{border-top:1px solid var(--line)}
 td .text{white-space:inherit}
-td>a:not(.button){font-weight:600}
+td>a:not(.button,.reference){font-weight:600}
 .number{text-align:right;font-variant-numeric:tabular-nums}
 .number+:where(:not(.number)){padding-left:1.75rem}
 .number:first-child{width:1%}
@@ -106,6 +106,13 @@ border-width:0 2px 2px 0;transform:rotate(45deg)}
 .tools .filter form>.fields{grid-template-columns:repeat(auto-fill,minmax(14rem,1fr))}
 .row{display:grid;grid-template-columns:repeat(auto-fit,minmax(8rem,1fr));gap:.75rem}
 .row+.row{padding-top:.9rem;border-top:1px solid var(--line)}
+.finder{display:flex;gap:.4rem;margin-top:.4rem}
+.finder input{min-width:0}
+.choices{display:grid;gap:.3rem;max-height:12rem;overflow-y:auto;padding:.5rem .65rem;border:1px solid var(--edge);border-radius:8px}
+.choices .check{font-weight:400;overflow-wrap:anywhere}
+.choices input{flex:none}
+.row>.field:has(.finder){grid-column:span 2}
+.progress{padding:.7rem 1rem;border-radius:8px;background:var(--tint)}
 .fields>button{justify-self:start}
 fieldset,.group{min-width:0;margin:0;padding:.6rem .9rem .9rem;border:1px solid var(--line);border-radius:8px}
 .group:not([open]){padding-bottom:.6rem}
@@ -154,4 +161,5 @@ padding:.1rem 0;border:0;text-align:left;white-space:normal;overflow-wrap:anywhe
 td::before{content:attr(data-label);color:var(--soft)}
 tr>td.name:nth-child(n){display:block;order:-1;font-size:1.05rem}
 .name::before{content:none}
+.row>.field:has(.finder){grid-column:1/-1}
 }`

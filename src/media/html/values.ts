@@ -3,27 +3,44 @@ import type { Shape } from '../../contract/schema/shape.ts'
 import { isRecord } from '../json.ts'
 import { memberLabel } from './labels.ts'
 import { attributes, type Content, html } from './markup.ts'
+import { nameKeyOf, type References, withoutId } from './references.ts'
 
-/** The members by which a person knows a resource, the best first. */
-const NAMES = ['title', 'name', 'displayName', 'fullName', 'username', 'label', 'subject', 'word']
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ')
 const NOTHING = html`<span class="nothing">—</span>`
 /** Text longer than this gets a wide column. */
 const SHORT_TEXT = 40
 
-export function nameKeyOf(record: unknown): string | undefined {
-  return NAMES.find((key) => typeof valueAt(record, [key]) === 'string' && valueAt(record, [key]) !== '')
-}
-
-export function value(given: unknown, shape: Shape): Content {
+export function value(given: unknown, shape: Shape, references: References): Content {
   if (given === null || given === undefined || given === '') return NOTHING
   if (typeof given === 'boolean') return given ? 'Yes' : 'No'
   if (typeof given === 'string') return text(given, shape)
-  if (isRecord(given)) return fieldList(given, shape) ?? NOTHING
+  if (isRecord(given)) return fieldList(given, shape, references) ?? NOTHING
   if (!Array.isArray(given)) return String(given)
   if (given.length === 0) return NOTHING
-  if (given.every(isRecord)) return table(given, shape.items)
-  return html`<ul class="list">${given.map((item, index) => html`<li>${value(item, shape.item(index))}</li>`)}</ul>`
+  if (given.every(isRecord)) return table(given, shape.items, references)
+  return html`<ul class="list">${given.map((item, index) => html`<li>${value(item, shape.item(index), references)}</li>`)}</ul>`
+}
+
+/** One field of a record. A reference is a link with the other record's name, or its id where that cannot be read. */
+function memberValue(record: JsonObject, key: string, holder: Shape, references: References): Content {
+  const [given, shape] = [valueAt(record, [key]), holder.member(key)]
+  const reference = references.referenceOf(holder, key)
+  if (!reference || (Array.isArray(given) && given.length === 0)) return value(given, shape, references)
+  const link = (id: unknown, own: Shape): Content => {
+    const named = references.named(reference, id, record)
+    return named
+      ? html`<a class="reference" href="${named.href}" dir="auto">${named.name}</a>`
+      : value(id, own, references)
+  }
+  if (!Array.isArray(given)) return link(given, shape)
+  return html`<ul class="list">${given.map((id) => html`<li>${link(id, shape.items)}</li>`)}</ul>`
+}
+
+function labelIn(holder: Shape, key: string, references: References): string {
+  const label = memberLabel(key, holder.member(key))
+  if (!references.referenceOf(holder, key)) return label
+  const isTaken = [...holder.properties].some(([name, field]) => memberLabel(name, field) === withoutId(label))
+  return isTaken ? label : withoutId(label)
 }
 
 function text(given: string, shape: Shape): Content {
@@ -48,13 +65,13 @@ function keysOf(records: JsonObject[], shape: Shape): string[] {
   return [...new Set([...shape.properties.keys(), ...found])].filter((key) => found.has(key) && key !== '_links')
 }
 
-export function fieldList(record: JsonObject, shape: Shape): Content {
+export function fieldList(record: JsonObject, shape: Shape, references: References): Content {
   const rows = keysOf([record], shape).map((key) => {
     const member = record[key]
     const isTable = Array.isArray(member) && member.some(isRecord)
     // The keys of a map are data, and stay as they are.
-    const label = shape.properties.has(key) ? memberLabel(key, shape.member(key)) : key
-    return html`<div${attributes({ class: isTable && 'wide' })}><dt>${label}</dt><dd>${value(member, shape.member(key))}</dd></div>`
+    const label = shape.properties.has(key) ? labelIn(shape, key, references) : key
+    return html`<div${attributes({ class: isTable && 'wide' })}><dt>${label}</dt><dd>${memberValue(record, key, shape, references)}</dd></div>`
   })
   return rows.length > 0 ? html`<dl>${rows}</dl>` : undefined
 }
@@ -66,7 +83,12 @@ export interface RowLinks {
 }
 
 /** A row that has a page of its own leaves its lists and objects to that page. */
-export function table(rows: unknown[], shape: Shape, linksOf?: (row: unknown) => RowLinks): Content {
+export function table(
+  rows: unknown[],
+  shape: Shape,
+  references: References,
+  linksOf?: (row: unknown) => RowLinks,
+): Content {
   const records = rows.map((row) => (isRecord(row) ? row : { value: row }))
   const links = rows.map((row) => linksOf?.(row))
   const isBrief = links.every((each) => each?.self)
@@ -76,11 +98,20 @@ export function table(rows: unknown[], shape: Shape, linksOf?: (row: unknown) =>
   const plain = all.filter((key) => !isBrief || !cellsOf(key).some(isNested))
   const keys = plain.length > 0 ? plain : all
   const nameKey = nameKeyOf(records[0])
-  const leading = nameKey && records.every((record) => asObject(record)[nameKey]) ? nameKey : keys[0]
+  const isReference = (key: string): boolean => !!references.referenceOf(shape, key)
+  const leading =
+    nameKey && records.every((record) => asObject(record)[nameKey])
+      ? nameKey
+      : (keys.find((key) => !isReference(key)) ?? keys[0])
   const columns = keys.map((key) => ({
     key,
-    label: memberLabel(key, shape.member(key)),
-    kind: key === nameKey && key === leading ? 'name' : kindOf(key, cellsOf(key), shape.member(key)),
+    label: labelIn(shape, key, references),
+    kind:
+      key === nameKey && key === leading
+        ? 'name'
+        : isReference(key)
+          ? undefined
+          : kindOf(key, cellsOf(key), shape.member(key)),
   }))
   const hasOthers = links.some((each) => each?.others.length)
   const body = records.map((record, index) => {
@@ -90,7 +121,7 @@ export function table(rows: unknown[], shape: Shape, linksOf?: (row: unknown) =>
       const linked = key === leading && self && !isNested(cell)
       const content = linked
         ? html`<a href="${self}" dir="auto">${String(cell ?? '') || 'Open'}</a>`
-        : value(cell, shape.member(key))
+        : memberValue(record, key, shape, references)
       return html`<td${attributes({ class: kind, 'data-label': label })}>${content}</td>`
     })
     return html`<tr>${cells}${hasOthers && html`<td class="more">${others}</td>`}</tr>`

@@ -14,6 +14,9 @@ import type { Exchange } from '../exchange.ts'
 export const MARKS = ['_form', '_from', '_to', '_go', '_more', '_turn', '_scheme'] as const
 export type Marks = Partial<Record<(typeof MARKS)[number], string>>
 
+/** The query parameter that keeps a running job's page from refreshing itself. */
+export const PAUSED = '_paused'
+
 export const SIGN_IN = '_sign-in'
 export const SIGN_OUT = '_sign-out'
 
@@ -49,7 +52,7 @@ export function hereOf(exchange: Exchange, contract: Contract, omitted: readonly
   const keys = Object.values(contract.securitySchemes).flatMap((scheme) =>
     scheme.type === 'apiKey' && scheme.in === 'query' ? scheme.name : [],
   )
-  const dropped = [...(exchange.query.has('_form') ? MARKS : []), ...keys, ...omitted]
+  const dropped = [...(exchange.query.has('_form') ? MARKS : []), ...keys, ...omitted, PAUSED]
   const pairs = [...exchange.query].flatMap(([name, values]) =>
     dropped.includes(name) ? [] : values.map((value) => `${escapeComponent(name)}=${escapeUrl(value)}`),
   )

@@ -40,7 +40,10 @@ export function freshForm(contract: Contract, target: Target, subject?: Subject)
   return sentForm(target, { plan, draft, tag: subject?.tag, was: was === undefined ? undefined : writeJson(was) })
 }
 
-export function sentForm({ operation, href, from, turn }: Target, { plan, draft, tag, was }: Submission): FormView {
+export function sentForm(
+  { operation, href, from, turn }: Target,
+  { plan, draft, tag, was, search }: Submission,
+): FormView {
   const given = readPairs(href.split('?')[1] ?? '', '&')
   const sections = plan.sections.map((section) =>
     section.key === 'query' ? { ...section, members: section.members.filter(({ key }) => !given.has(key)) } : section,
@@ -53,6 +56,7 @@ export function sentForm({ operation, href, from, turn }: Target, { plan, draft,
     address: withQuery(href, { _form: operation.id, _from: from, _turn }),
     hidden: { [TAG]: tag, [WAS]: was },
     draft,
+    search,
     submit: was !== undefined && operation.method !== 'DELETE' ? 'Save' : operationLabel(operation),
   }
 }

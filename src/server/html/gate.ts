@@ -1,17 +1,16 @@
 import Negotiator from 'negotiator'
 import { isFormat } from '../../contract/formats.ts'
 import { JSON_TYPE, PROBLEM_TYPE } from '../../contract/media-type.ts'
-import type { Operation } from '../../contract/model.ts'
 import type { Exchange } from '../exchange.ts'
 import { toProblem } from '../http/send.ts'
 import { Problem } from '../problem.ts'
-import type { Match } from '../routing/router.ts'
 import type { Site } from '../site.ts'
 import { pathOf, readMarks, SIGN_IN, SIGN_OUT } from './addresses.ts'
 import { isCrossSite } from './cross-site.ts'
 import { serveQuestion, showForm, targetOf } from './form-page.ts'
 import { freshForm, sentForm } from './forms.ts'
 import { COOKIE_PREFIX, Jar } from './jar.ts'
+import { arrivals, type Router, routers } from './lookup.ts'
 import { presentCredentials } from './session.ts'
 import { serveSignIn, signOut } from './sign-in.ts'
 import { asInvalid, readSubmission } from './submission.ts'
@@ -19,8 +18,7 @@ import { sendProblemOrPage, Visit, visits } from './visit.ts'
 import { Visitor } from './visitor.ts'
 
 /** What the gate needs of the router. */
-export interface Routing {
-  find(method: string, path: string): Match<{ operation: Operation }> | undefined
+export interface Routing extends Router {
   /** Takes the exchange through the pipeline of its method and path. */
   run(exchange: Exchange, path: string): Promise<void>
 }
@@ -31,11 +29,15 @@ export type Gate = (exchange: Exchange, path: string) => boolean
 /** For a contract with `html` in `x-formats`. A program's request passes it on four looks at its text. */
 export function prepareGate(site: Site, routing: Routing): Gate {
   const { contract } = site
+  routers.set(site, routing)
   return (exchange, path) => {
     const { accept, search, method } = exchange
     const { cookie, origin } = exchange.req.headers
     const hasSession = cookie?.includes(COOKIE_PREFIX)
     if (!hasSession && origin === undefined && !accept?.includes('html') && !search.includes('_form=')) return false
+    const arrive = arrivals.get(exchange.req)
+    arrive?.(exchange)
+    if (arrive) return true
 
     const reads = method === 'GET' || method === 'HEAD'
     const isForm = (reads || method === 'POST') && exchange.query.has('_form')

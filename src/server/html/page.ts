@@ -7,6 +7,7 @@ import { asksAnything, planForm } from '../../media/html/fields.ts'
 import { form } from '../../media/html/form.ts'
 import { linkLabel } from '../../media/html/labels.ts'
 import { type Content, html } from '../../media/html/markup.ts'
+import type { References } from '../../media/html/references.ts'
 import { directory, resource, type Surroundings } from '../../media/html/resource.ts'
 import { isAction, type Representation, type ResolvedLink } from '../../media/representation.ts'
 import { mayCall } from '../credentials.ts'
@@ -15,8 +16,10 @@ import type { Site } from '../site.ts'
 import type { Answer, Variant } from '../stages/answer.ts'
 import { formatTag, stateOf } from '../stages/entity-tags.ts'
 import { formatsOf } from '../stages/negotiate.ts'
-import { hereOf, pathOf, withQuery } from './addresses.ts'
+import { hereOf, isOwn, PAUSED, pathOf, withQuery } from './addresses.ts'
 import { draftFor, freshForm, questionForm, type Subject } from './forms.ts'
+import { routers } from './lookup.ts'
+import { waitFor } from './progress.ts'
 import { waysOf } from './session.ts'
 import type { Visitor } from './visitor.ts'
 
@@ -36,11 +39,16 @@ export async function writePage(visitor: Visitor, answer: Answer, given: Represe
   const data = rows && given.collection?.field ? { [given.collection.field]: rows } : (rows ?? given.data)
   const issuers = visitor.signedIn ? waysOf(site.contract).map(({ issuer }) => issuer) : []
   const links = given.links.filter(({ target }) => !target || !issuers.includes(target))
-  const around = surroundings(visitor, operation, answer, links)
-  if (isCut)
-    around.note = html`<p class="about">These are the first ${MOST_STREAMED_ROWS}. The other formats have all.</p>`
+  const wait = waitFor(site.contract, operation, answer)
+  const refresh = exchange.query.has(PAUSED) ? undefined : wait
   const isBookmark = !site.operations.has(operation.id)
-  const body = isBookmark ? directory(links, around) : resource({ ...given, data, links }, around)
+  const { title, content } = await visitor.records.complete(() => {
+    const around = surroundings(visitor, operation, answer, links, refresh !== undefined)
+    if (isCut)
+      around.note = html`<p class="about">These are the first ${MOST_STREAMED_ROWS}. The other formats have all.</p>`
+    return isBookmark ? directory(links, around) : resource({ ...given, data, links }, around)
+  })
+  const body = { title, content: [progressNote(visitor, answer, wait), content], refresh }
   const text = visitor.document(body, { formats: formatsFor(visitor, operation) })
   const { changes, empty } = visitor.jar
   // Someone who changes things must see the change, however long the contract lets others keep a copy.
@@ -51,11 +59,34 @@ export async function writePage(visitor: Visitor, answer: Answer, given: Represe
     operation.method === 'GET'
   )
     answer.headers = { ...answer.headers, 'cache-control': 'private, no-cache' }
+  if (visitor.records.used || wait !== undefined) askEachTime(operation, answer)
   if (changes.length > 0) {
     const cookies = [answer.headers?.['set-cookie'] ?? [], changes].flat()
     answer.headers = { ...answer.headers, 'cache-control': 'no-store', 'set-cookie': cookies }
   }
   return text
+}
+
+/** The page can change while its own record does not. Only its ETag, which covers all of its text, tells of that. */
+function askEachTime(operation: Operation, answer: Answer): void {
+  if (operation.method !== 'GET') return
+  const { 'last-modified': _, ...headers } = answer.headers ?? {}
+  // The tag of a stream is the handler's alone.
+  if (answer.stream) delete headers.etag
+  const control = String(headers['cache-control'] ?? operation.cache ?? '')
+  const isKept = answer.status !== 202 && !/no-store/.test(control)
+  headers['cache-control'] = !isKept ? 'no-store' : /private/.test(control) ? 'private, no-cache' : 'no-cache'
+  answer.headers = headers
+}
+
+function progressNote({ exchange, here }: Visitor, { status, headers }: Answer, wait: number | undefined): Content {
+  const note = (text: string, label: string, href: string): Content =>
+    html`<p class="progress">${text} <a href="${href}">${label}</a></p>`
+  const location = headers?.location?.toString()
+  if (wait === undefined)
+    return status === 202 && isOwn(exchange, location) && note('This is in progress.', 'Follow it', location)
+  if (exchange.query.has(PAUSED)) return note('This was in progress when the page was loaded.', 'Follow it', here)
+  return note('This is in progress. The page refreshes itself.', 'Pause', withQuery(here, { [PAUSED]: '1' }))
 }
 
 async function gather(
@@ -79,8 +110,9 @@ function surroundings(
   operation: Operation,
   answer: Answer,
   links: readonly ResolvedLink[],
+  reloads: boolean,
 ): Surroundings {
-  const { contract, exchange, jar, home } = visitor
+  const { contract, exchange, jar, home, records: references } = visitor
   const takesForms = contract.formats.includes('html')
   const isRead = operation.method === 'GET'
   const self = links.find(({ rel }) => rel === 'self')?.href
@@ -96,9 +128,17 @@ function surroundings(
     return { data: answer.data, tag: state && !state.weak && isExact ? formatTag(state, '') : undefined }
   }
 
+  /** A form takes the ids of a record's parents from its own path, which need not be the page's. */
+  function formReferences({ href, target }: ResolvedLink): References {
+    const own = pathOf(href).slice(exchange.prefix.length)
+    return references.at(routers.get(visitor.site)?.find(target?.method ?? 'GET', own)?.values ?? [])
+  }
+
   return {
     contract,
     operation,
+    references,
+    reloads,
     addressOf(link) {
       if (!link.templated && !isAction(link)) return link.href
       if (!takesForms || !link.target) return undefined
@@ -114,14 +154,22 @@ function surroundings(
       )
       const asks = asksAnything(view.plan)
       const id = `${view.id}-${links.indexOf(link)}`
-      return { form: form({ ...view, id, submit: asks ? view.submit : linkLabel(link) }), asks }
+      return {
+        form: form({
+          ...view,
+          id,
+          references: reloads ? undefined : formReferences(link),
+          submit: asks ? view.submit : linkLabel(link),
+        }),
+        asks,
+      }
     },
-    filter: takesForms && isRead ? filterOf(visitor, operation) : undefined,
+    filter: takesForms && isRead && !reloads ? filterOf(visitor, operation) : undefined,
     note: invitation(visitor, operation, exchange),
   }
 }
 
-function filterOf({ contract, exchange, here }: Visitor, operation: Operation): Surroundings['filter'] {
+function filterOf({ contract, exchange, here, records }: Visitor, operation: Operation): Surroundings['filter'] {
   const plan = planForm(contract, operation)
   if (!asksAnything(plan)) return undefined
   const keys = plan.sections.flatMap(({ members }) => members.map(({ key }) => key))
@@ -129,7 +177,7 @@ function filterOf({ contract, exchange, here }: Visitor, operation: Operation): 
   const used = keys.filter((key) => key !== size && exchange.query.has(key)).length
   const path = here.replace(/\?.*/, '')
   const view = questionForm(plan, path, draftFor(plan, { query: exchange.input.query }))
-  return { form: form({ ...view, beside: used > 0 && html`<a href="${path}">Clear</a>` }), used }
+  return { form: form({ ...view, references: records, beside: used > 0 && html`<a href="${path}">Clear</a>` }), used }
 }
 
 /** A link that needs credentials is left out, so a visitor has no other way to learn of it. */

@@ -11,7 +11,11 @@ import type { Submission } from './submission.ts'
 import { REFUSED, type Visitor } from './visitor.ts'
 
 /** Answers with a problem as a page: with the form that it refuses, as that was typed, or with a way to sign in. */
-export function showProblem(visitor: Visitor, problem: Problem, submission: Submission | undefined): void {
+export async function showProblem(
+  visitor: Visitor,
+  problem: Problem,
+  submission: Submission | undefined,
+): Promise<void> {
   const { exchange, contract, jar } = visitor
   const { status, title, detail } = problem
   const shown: ShownProblem = { status, title, detail, faults: faultsOf(problem.errors) }
@@ -20,7 +24,7 @@ export function showProblem(visitor: Visitor, problem: Problem, submission: Subm
   if (submission) {
     jar.nextTurn()
     const view = sentForm(targetOf(visitor, submission.plan.operation), submission)
-    showForm(visitor, status, { ...view, ...advice(visitor, shown) })
+    await showForm(visitor, status, { ...view, ...advice(visitor, shown) })
   } else if (status === 401 && waysOf(contract).length > 0) {
     // The page may be open to all, once the stale credential is gone. The notice keeps this from going round for ever.
     if (wasRefused && exchange.method === 'GET' && jar.notice !== REFUSED) visitor.redirect(visitor.here, REFUSED)
@@ -29,7 +33,7 @@ export function showProblem(visitor: Visitor, problem: Problem, submission: Subm
     const plan = planForm(contract, operation)
     const path = hereOf(exchange, contract).replace(/\?.*/, '')
     visitor.marks = { _form: operation.id, _from: path }
-    showForm(visitor, status, {
+    await showForm(visitor, status, {
       ...questionForm(plan, path, draftFor(plan, { query: exchange.input.query })),
       problem: shown,
     })

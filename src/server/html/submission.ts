@@ -7,6 +7,7 @@ import { hasHeader } from '../../contract/operations.ts'
 import { type Reading, valueFrom } from '../../media/html/draft-values.ts'
 import { type Draft, type Entries, isBlank, memberDraft, readDrafts } from '../../media/html/drafts.ts'
 import { type FormPlan, hasField, type Location, planForm } from '../../media/html/fields.ts'
+import { readSearch, type Search } from '../../media/html/picker.ts'
 import { readJson } from '../../media/json.ts'
 import { Malformed } from '../../media/malformed.ts'
 import { readPairs } from '../../media/pairs.ts'
@@ -27,6 +28,7 @@ export interface Submission {
   draft: Draft
   tag: string | undefined
   was: string | undefined
+  search?: Search
 }
 
 export async function readSubmission(
@@ -39,7 +41,8 @@ export async function readSubmission(
   const entries = await readEntries(exchange, trusted && takesFiles).catch(asInvalid)
   const [tag, was] = [TAG, WAS].map((name) => textIn(entries, name))
   const plan = planForm(contract, operation, tag !== undefined)
-  return { plan, draft: readDrafts(plan.sections, entries), tag, was }
+  const search = readSearch(entries)
+  return { plan, draft: readDrafts(plan.sections, entries, !!search), tag, was, search }
 }
 
 export function asInvalid(error: unknown): never {

@@ -9,14 +9,19 @@ import { sendProblem, toProblem } from '../http/send.ts'
 import { Problem, type Violation } from '../problem.ts'
 import type { Answer } from '../stages/answer.ts'
 import { isOwn, SIGN_IN, trailOf } from './addresses.ts'
-import { isWithin, targetOf } from './form-page.ts'
+import { isWithin, showForm, targetOf } from './form-page.ts'
+import { sentForm } from './forms.ts'
 import { showProblem } from './problem-page.ts'
+import { onlyNamesJob } from './progress.ts'
 import { dropRefused, keepToken } from './session.ts'
 import { applySubmission, readSubmission, type Submission } from './submission.ts'
 import { REFUSED, type Visitor } from './visitor.ts'
 
 /** The requests that come from a browser. The gate adds them, and only where `x-formats` has `html`. */
 export const visits = new WeakMap<Exchange, Visit>()
+
+/** Stops the pipeline before the handler, for a form that Enter has sent from a search box. */
+const SEARCHING = new Problem(400, 'This form was sent to search, and nothing was done.')
 
 /** A browser gets the problem as a page, and any other client as a problem document. */
 export function sendProblemOrPage(exchange: Exchange, problem: Problem): void {
@@ -42,6 +47,7 @@ export class Visit {
   /** Takes the place of the body's parser. It also fills in the query and the headers, so it runs before theirs. */
   async parseForm(violations: Violation[]): Promise<Media | undefined> {
     const submission = await this.#read(true)
+    if (submission.search) throw SEARCHING
     return applySubmission(this.#exchange, submission, this.visitor.marks._turn, violations)
   }
 
@@ -70,8 +76,12 @@ export class Visit {
   async refuse(problem: Problem): Promise<void> {
     // A form that is refused before its turn is still read, so that what was typed can be shown again.
     if (this.action && !this.#reading) await this.#read(false).catch(() => {})
+    if (problem === SEARCHING) {
+      const view = sentForm(targetOf(this.visitor, this.action as Operation), this.#submission as Submission)
+      return showForm(this.visitor, 200, view)
+    }
     Object.assign(this.#exchange.headers, safeHeaders(problem.headers))
-    showProblem(this.visitor, problem, this.#submission)
+    await showProblem(this.visitor, problem, this.#submission)
   }
 
   async #read(trusted: boolean): Promise<Submission> {
@@ -86,6 +96,8 @@ export class Visit {
     const { visitor } = this
     const { contract, here, home } = visitor
     const { href } = targetOf(visitor, action)
+    const location = asText(answer.headers?.location)
+    if (onlyNamesJob(answer) && isOwn(this.#exchange, location)) return location
     if (answer.variant) {
       const self = links.find(({ rel, templated }) => rel === 'self' && !templated)
       const schema =
@@ -94,7 +106,6 @@ export class Visit {
       // What a DELETE answers with may be the resource that it was a step of.
       return self && !isWithin(self.href, href) && isWithin(href, self.href) ? self.href : undefined
     }
-    const location = asText(answer.headers?.location)
     if (isOwn(this.#exchange, location)) return location
     if (action.method !== 'DELETE' || (here !== home && !isWithin(here, href))) return here
     return trailOf(this.#exchange, contract).at(-1)?.href ?? home

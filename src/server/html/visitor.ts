@@ -8,6 +8,7 @@ import { send } from '../http/send.ts'
 import type { Site } from '../site.ts'
 import { hereOf, homeOf, type Marks, SIGN_IN, SIGN_OUT, trailOf, withQuery } from './addresses.ts'
 import { Jar } from './jar.ts'
+import { Records } from './records.ts'
 import { waysOf } from './session.ts'
 
 /** The notice for credentials that a verifier refused. */
@@ -26,6 +27,7 @@ export class Visitor {
   readonly exchange: Exchange
   readonly jar: Jar
   readonly home: string
+  readonly records: Records
   marks: Marks = {}
   /** For this page. One for the next page is in the jar. */
   notice: string | undefined
@@ -36,6 +38,7 @@ export class Visitor {
     this.exchange = exchange
     this.jar = new Jar(exchange, site.contract)
     this.home = homeOf(exchange, site.contract)
+    this.records = new Records(site, exchange)
   }
 
   /** The page to come back to. The answer to a form has no address of its own. */

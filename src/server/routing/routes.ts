@@ -41,6 +41,7 @@ export class Routes {
       this.#gate = prepareGate(site, {
         find: (method, path) => this.#router.find(method, path),
         run: (exchange, path) => this.#run(exchange, this.#router.find(exchange.method, path) as Match<Route>),
+        pipelineOf: (route) => this.#pipelineOf(route),
       })
     }
   }
@@ -62,10 +63,15 @@ export class Routes {
     return declared.length > 0 ? [...new Set([...methods, 'OPTIONS'])] : []
   }
 
+  #pipelineOf(route: Route): Pipeline {
+    route.pipeline ??= withPages(this.site, this.#pipelineFor(this.site, route.operation))
+    return route.pipeline
+  }
+
   #run(exchange: Exchange, { route, values }: Match<Route>): Promise<void> {
     exchange.pathValues = values
-    route.pipeline ??= withPages(this.site, this.#pipelineFor(this.site, route.operation))
-    const { pipeline, operation } = route
+    const { operation } = route
+    const pipeline = this.#pipelineOf(route)
     if (!isTracing()) return serve(exchange, pipeline)
     return inServerSpan(exchange.req, exchange.res, () => {
       exchange.span = serverSpan()
