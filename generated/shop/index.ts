@@ -200,7 +200,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    *
    * Remove a user
    *
-   * Their tokens end, their files go and their unpaid orders are cancelled. The shop keeps its orders.
+   * Their tokens end, their files go and their pending orders are cancelled. Paid orders keep their name and email address.
    */
   deleteUser: (request: Requests<Caller>["deleteUser"]) => $Awaitable<Replies["deleteUser"]>
   /**
@@ -234,7 +234,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    *
    * Order a cart
    *
-   * The prices are fixed and the stock is reserved, for all of the cart or none of it.
+   * The prices are fixed and the stock is reserved, for all of the cart or none of it. Pay before `expiresAt`.
    */
   createOrder: (request: Requests<Caller>["createOrder"]) => $Awaitable<Replies["createOrder"]>
   /**
@@ -262,7 +262,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    *
    * Reject the payment
    *
-   * The money did not arrive. The order is pending again.
+   * The money did not arrive. The order is pending again, with a new `expiresAt`.
    */
   rejectPayment: (request: Requests<Caller>["rejectPayment"]) => $Awaitable<Replies["rejectPayment"]>
   /**
@@ -275,6 +275,8 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    * POST /orders/{id}/shipment
    *
    * Ship the order
+   *
+   * Send `If-Match` to make sure that the address has not changed since you read the order.
    */
   shipOrder: (request: Requests<Caller>["shipOrder"]) => $Awaitable<Replies["shipOrder"]>
   /**
@@ -293,6 +295,30 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    * Cancels a paid order and returns its stock. Staff return the money at the payment provider.
    */
   refundOrder: (request: Requests<Caller>["refundOrder"]) => $Awaitable<Replies["refundOrder"]>
+  /**
+   * POST /orders/{id}/return
+   *
+   * Record a return
+   *
+   * Records the items that came back and their refund. The order is cancelled once all of its items are back.
+   */
+  returnOrder: (request: Requests<Caller>["returnOrder"]) => $Awaitable<Replies["returnOrder"]>
+  /**
+   * POST /orders/{id}/tracking
+   *
+   * Set the tracking number
+   *
+   * Adds, corrects or removes the tracking number of a shipped order.
+   */
+  changeTracking: (request: Requests<Caller>["changeTracking"]) => $Awaitable<Replies["changeTracking"]>
+  /**
+   * POST /orders/{id}/address
+   *
+   * Change the address
+   *
+   * This is possible until the order is shipped.
+   */
+  changeAddress: (request: Requests<Caller>["changeAddress"]) => $Awaitable<Replies["changeAddress"]>
   /**
    * GET /files
    *
@@ -818,6 +844,10 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
       limit: number
       /** The `nextCursor` or `prevCursor` of another page. */
       cursor?: string
+      /** Only orders placed on this day or later, in UTC. */
+      from?: string
+      /** Only orders placed on this day or earlier, in UTC. */
+      to?: string
     }
     headers: { [name: string]: unknown }
     cookies: {}
@@ -835,6 +865,12 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
       limit: number
       /** The `nextCursor` or `prevCursor` of another page. */
       cursor?: string
+      /** Only this customer's orders. */
+      userId?: Uuid
+      /** Only orders placed on this day or later, in UTC. */
+      from?: string
+      /** Only orders placed on this day or earlier, in UTC. */
+      to?: string
     }
     headers: { [name: string]: unknown }
     cookies: {}
@@ -915,6 +951,8 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     headers: {
       /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
       "idempotency-key"?: string
+      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      "if-match"?: string
       [name: string]: unknown
     }
     cookies: {}
@@ -939,10 +977,54 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     headers: {
       /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
       "idempotency-key"?: string
+      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      "if-match"?: string
       [name: string]: unknown
     }
     cookies: {}
-    body: undefined
+    body: NewRefund | undefined
+    principal: Caller
+  }
+  returnOrder: specbound.RequestContext & {
+    params: { id: Id }
+    query: {}
+    headers: {
+      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      "idempotency-key"?: string
+      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      "if-match"?: string
+      [name: string]: unknown
+    }
+    cookies: {}
+    body: Return.Received | undefined
+    principal: Caller
+  }
+  changeTracking: specbound.RequestContext & {
+    params: { id: Id }
+    query: {}
+    headers: {
+      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      "idempotency-key"?: string
+      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      "if-match"?: string
+      [name: string]: unknown
+    }
+    cookies: {}
+    body: Tracking
+    principal: Caller
+  }
+  changeAddress: specbound.RequestContext & {
+    params: { id: Id }
+    query: {}
+    headers: {
+      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      "idempotency-key"?: string
+      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      "if-match"?: string
+      [name: string]: unknown
+    }
+    cookies: {}
+    body: NewAddress
     principal: Caller
   }
   listFiles: specbound.RequestContext & {
@@ -1191,6 +1273,15 @@ export type Replies = {
     | { status: 404 | 409; body?: undefined; headers?: $Headers }
   refundOrder:
     | { status: 200; body: Order.Reply; headers?: $Headers }
+    | { status: 404 | 409 | 422; body?: undefined; headers?: $Headers }
+  returnOrder:
+    | { status: 200; body: Order.Reply; headers?: $Headers }
+    | { status: 404 | 409 | 422; body?: undefined; headers?: $Headers }
+  changeTracking:
+    | { status: 200; body: Order.Reply; headers?: $Headers }
+    | { status: 404 | 409; body?: undefined; headers?: $Headers }
+  changeAddress:
+    | { status: 200; body: Order.Reply; headers?: $Headers }
     | { status: 404 | 409; body?: undefined; headers?: $Headers }
   listFiles:
     | { status: 200; body: FilePage.Reply; headers?: $Headers }
@@ -1394,6 +1485,15 @@ export type Order = {
   items: OrderItem[]
   payment?: Payment
   shipment?: Shipment
+  /** While the order is pending, the time at which it is cancelled unless it has been paid. */
+  expiresAt?: string
+  cancellation?: Cancellation
+  refunds?: Refund[]
+  /** Who paid for the order. It is present once their account has been deleted. */
+  buyer?: {
+    name: string
+    email: string
+  }
 }
 export declare namespace Order {
   export type Input = {
@@ -1404,6 +1504,13 @@ export declare namespace Order {
     items: OrderItem[]
     payment?: Payment.Input
     shipment?: Shipment.Input
+    cancellation?: Cancellation
+    refunds?: Refund[]
+    /** Who paid for the order. It is present once their account has been deleted. */
+    buyer?: {
+      name: string
+      email: string
+    }
   }
   export type Received = {
     total: Amount
@@ -1413,6 +1520,13 @@ export declare namespace Order {
     items: OrderItem[]
     payment?: Payment.Input
     shipment?: Shipment.Received
+    cancellation?: Cancellation
+    refunds?: Refund[]
+    /** Who paid for the order. It is present once their account has been deleted. */
+    buyer?: {
+      name: string
+      email: string
+    }
   }
   export type Reply = {
     id: Id.Reply
@@ -1425,6 +1539,15 @@ export declare namespace Order {
     items: readonly OrderItem.Reply[]
     payment?: Payment.Reply | null | undefined
     shipment?: Shipment.Reply | null | undefined
+    /** While the order is pending, the time at which it is cancelled unless it has been paid. */
+    expiresAt?: string | Date | null | undefined
+    cancellation?: Cancellation.Reply | null | undefined
+    refunds?: readonly Refund.Reply[] | null | undefined
+    /** Who paid for the order. It is present once their account has been deleted. */
+    buyer?: {
+      name: $String
+      email: $String
+    } | null | undefined
   }
 }
 
@@ -1775,6 +1898,92 @@ export declare namespace Shipment {
   }
 }
 
+export type NewRefund = {
+  /** By default the whole payment. */
+  amount?: Amount
+}
+export declare namespace NewRefund {
+  export type Input = NewRefund
+  export type Received = NewRefund
+  export type Reply = {
+    /** By default the whole payment. */
+    amount?: Amount.Reply | null | undefined
+  }
+}
+
+export type Return = {
+  /** What came back. By default, everything that has not been returned yet. */
+  items?: {
+    /** The SKU as the order has it. */
+    sku: string
+    quantity?: Quantity
+  }[]
+  /**
+   * Whether the items can be sold again.
+   * @default true
+   */
+  restock?: boolean
+  /** The refund. By default what was paid for these items. */
+  amount?: Amount
+}
+export declare namespace Return {
+  export type Input = Return
+  export type Received = {
+    /** What came back. By default, everything that has not been returned yet. */
+    items?: {
+      /** The SKU as the order has it. */
+      sku: string
+      quantity: Quantity
+    }[]
+    /**
+     * Whether the items can be sold again.
+     * @default true
+     */
+    restock: boolean
+    /** The refund. By default what was paid for these items. */
+    amount?: Amount
+  }
+  export type Reply = {
+    /** What came back. By default, everything that has not been returned yet. */
+    items?: readonly {
+      /** The SKU as the order has it. */
+      sku: $String
+      quantity?: Quantity.Reply | null | undefined
+    }[] | null | undefined
+    /**
+     * Whether the items can be sold again.
+     * @default true
+     */
+    restock?: boolean | null | undefined
+    /** The refund. By default what was paid for these items. */
+    amount?: Amount.Reply | null | undefined
+  }
+}
+
+export type Tracking = {
+  /** Null removes it. */
+  trackingNumber: string | null
+  /** By default it is unchanged. */
+  carrier?: Name
+}
+export declare namespace Tracking {
+  export type Input = Tracking
+  export type Received = Tracking
+  export type Reply = {
+    /** Null removes it. */
+    trackingNumber: $String | null
+    /** By default it is unchanged. */
+    carrier?: Name.Reply | null | undefined
+  }
+}
+
+export type NewAddress = { address: Address }
+export declare namespace NewAddress {
+  export type Input = NewAddress
+  export type Received = NewAddress
+  export type Reply = { address: Address.Reply }
+}
+
 export type FilePage = { items: FileInfo[] } & Cursors
 export declare namespace FilePage {
   export type Input = { items: FileInfo.Input[] } & Cursors
@@ -1928,6 +2137,8 @@ export type OrderItem = {
   name: string
   unitPrice: Price
   quantity: number
+  /** How many of them came back. Absent if none did. */
+  returned?: number
 }
 export declare namespace OrderItem {
   export type Input = OrderItem
@@ -1939,6 +2150,8 @@ export declare namespace OrderItem {
     name: $String
     unitPrice: Price.Reply
     quantity: $Number
+    /** How many of them came back. Absent if none did. */
+    returned?: $Number | null | undefined
   }
 }
 
@@ -1962,6 +2175,39 @@ export declare namespace Payment {
     amount: Amount.Reply
     createdAt: string | Date
     confirmedAt: string | Date | null
+  }
+}
+
+/** Why and when the order was cancelled. Absent if version 0.1.0 cancelled it. */
+export type Cancellation = {
+  reason: "requested" | "expired" | "accountRemoved" | "refunded" | "returned"
+  createdAt: string
+}
+export declare namespace Cancellation {
+  export type Input = Cancellation
+  export type Received = Cancellation
+  export type Reply = {
+    reason: "requested" | "expired" | "accountRemoved" | "refunded" | "returned"
+    createdAt: string | Date
+  }
+}
+
+export type Refund = {
+  amount: Amount
+  /** Whether the items went back into stock. */
+  restocked: boolean
+  /** Null for a refund made by version 0.1.0. */
+  createdAt: string | null
+}
+export declare namespace Refund {
+  export type Input = Refund
+  export type Received = Refund
+  export type Reply = {
+    amount: Amount.Reply
+    /** Whether the items went back into stock. */
+    restocked: boolean
+    /** Null for a refund made by version 0.1.0. */
+    createdAt: string | Date | null
   }
 }
 
@@ -2020,6 +2266,10 @@ export type Schemas = {
   Cart: Cart
   NewPayment: NewPayment
   Shipment: Shipment
+  NewRefund: NewRefund
+  Return: Return
+  Tracking: Tracking
+  NewAddress: NewAddress
   FilePage: FilePage
   FileInfo: FileInfo
   ReportPage: ReportPage
@@ -2031,6 +2281,8 @@ export type Schemas = {
   Amount: Amount
   OrderItem: OrderItem
   Payment: Payment
+  Cancellation: Cancellation
+  Refund: Refund
   Username: Username
   Email: Email
   Day: Day

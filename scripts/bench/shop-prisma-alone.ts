@@ -6,7 +6,10 @@ import { pg_trgm } from '@electric-sql/pglite/contrib/pg_trgm'
 import { PrismaPg } from '@prisma/adapter-pg'
 import { PrismaPGlite } from 'pglite-prisma-adapter'
 import { PrismaClient } from '../../generated/prisma/client.ts'
+import { expireBeforeOrdering, paymentDeadline } from '../../src/apis/shop/orders/expiry.ts'
+import { requireWithinLimits } from '../../src/apis/shop/orders/limits.ts'
 import { addStock, lockProducts } from '../../src/apis/shop/orders/stock.ts'
+import { readSettings } from '../../src/apis/shop/start/settings.ts'
 
 export interface Run {
   name: keyof typeof LOADS
@@ -19,6 +22,7 @@ const adapter = DATABASE_URL
   ? new PrismaPg({ connectionString: DATABASE_URL })
   : new PrismaPGlite(await PGlite.create(join(DATA_DIR, 'pglite'), { extensions: { pg_trgm } }))
 const prisma = new PrismaClient({ adapter, transactionOptions: { maxWait: 30_000, timeout: 30_000 } })
+const settings = readSettings(process.env)
 const buyers = await prisma.user.findMany({ where: { role: 'customer' } })
 
 const LOADS = {
@@ -26,13 +30,18 @@ const LOADS = {
   product: () => prisma.product.findUniqueOrThrow({ where: { id: 1 } }),
   async order(serial: number) {
     const at = serial % buyers.length
-    const userId = buyers[at]?.id
+    const userId = String(buyers[at]?.id)
     await prisma.user.findUnique({ where: { id: userId }, select: { role: true, tokenVersion: true } })
     await prisma.$transaction(async (transaction) => {
       const client = transaction as PrismaClient
+      await client.$executeRaw`SELECT FROM "User" WHERE id = ${userId}::uuid FOR NO KEY UPDATE`
+      await expireBeforeOrdering({ prisma: client, settings }, userId, [at + 1])
+      await requireWithinLimits({ prisma: client, settings }, userId)
       for (const { id, sku, name, price } of await lockProducts(client, [at + 1])) {
         await addStock(client, [{ id, units: -1 }])
-        const order = await client.order.create({ data: { userId, total: price, address: 'Here' } })
+        const order = await client.order.create({
+          data: { userId, total: price, address: 'Here', expiresAt: paymentDeadline(settings) },
+        })
         const item = { orderId: order.id, position: 0, productId: id, sku, name, unitPrice: price, quantity: 1 }
         await client.orderItem.createMany({ data: [item] })
       }

@@ -116,7 +116,7 @@ export function queriesPerRequest(): Promise<void> {
     withShop(env, async (shop) => {
       await addProducts(shop.prisma, 200)
       for (const [n, { id }] of (await addCustomers(shop.prisma, 200)).entries()) {
-        await placeOrder(shop.prisma, id, { items: [{ productId: n + 1, quantity: 1 }], address: 'Here' }, String)
+        await placeOrder(shop, { id }, { items: [{ productId: n + 1, quantity: 1 }], address: 'Here' }, String)
       }
       const headers = { ...(await asAdmin(shop)), accept: 'application/hal+json' }
       const silent = { debug() {}, info() {}, warn() {}, error() {}, child: () => silent }

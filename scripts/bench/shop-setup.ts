@@ -15,7 +15,14 @@ export const CATEGORIES = 10
 export type Place = (work: (env: NodeJS.ProcessEnv) => Promise<void>) => Promise<void>
 
 const random = (): string => randomBytes(16).toString('hex')
-const SETTINGS = { JWT_SECRET: random(), ADMIN_PASSWORD: random(), DEMO_CATALOGUE: 'false', REDIS_URL: '' }
+const SETTINGS = {
+  JWT_SECRET: random(),
+  ADMIN_PASSWORD: random(),
+  DEMO_CATALOGUE: 'false',
+  REDIS_URL: '',
+  // The load's buyers never pay.
+  MAX_OPEN_ORDERS: 'unlimited',
+}
 
 export const onPostgres: Place = async (work) => {
   const url = process.env.TEST_DATABASE_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres'
@@ -34,10 +41,10 @@ export const onPglite: Place = (work) => {
   return work({ ...SETTINGS, DATABASE_URL: '', DATA_DIR: folder }).finally(() => rmSync(folder, { recursive: true }))
 }
 
-/** Opens the shop in this process, with no reports being worked on. */
+/** Opens the shop in this process, with no reports or expiries being worked on. */
 export async function withShop<Result>(env: NodeJS.ProcessEnv, work: (shop: Shop) => Promise<Result>): Promise<Result> {
   const shop = await openShop(env)
-  await shop.reportQueue.stop()
+  await Promise.all([shop.reportQueue.stop(), shop.expiry.stop()])
   return work(shop).finally(shop.serverOptions.close)
 }
 

@@ -57,6 +57,9 @@ paths:
   /orders/{id}/shipment: { $ref: "order-steps.yaml#/shipment" }
   /orders/{id}/cancellation: { $ref: "order-steps.yaml#/cancellation" }
   /orders/{id}/refund: { $ref: "order-steps.yaml#/refund" }
+  /orders/{id}/return: { $ref: "order-steps.yaml#/return" }
+  /orders/{id}/tracking: { $ref: "order-steps.yaml#/tracking" }
+  /orders/{id}/address: { $ref: "order-steps.yaml#/address" }
 
   /files: { $ref: "files.yaml#/collection" }
   /files/{id}: { $ref: "files.yaml#/item" }

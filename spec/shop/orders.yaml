@@ -7,12 +7,18 @@ collection:
       - $ref: "#/parameters/status"
       - $ref: "common.yaml#/parameters/limit"
       - $ref: "common.yaml#/parameters/cursor"
+      - name: userId
+        in: query
+        description: Only this customer's orders.
+        schema: { $ref: "common.yaml#/schemas/Uuid" }
+      - $ref: "#/parameters/from"
+      - $ref: "#/parameters/to"
     responses:
       "200": { $ref: "#/responses/Orders" }
   post:
     operationId: createOrder
     summary: Order a cart
-    description: The prices are fixed and the stock is reserved, for all of the cart or none of it.
+    description: The prices are fixed and the stock is reserved, for all of the cart or none of it. Pay before `expiresAt`.
     tags: [Orders]
     security: [{ login: [] }]
     x-rate-limit: { limit: 600, window: 60 }
@@ -26,7 +32,10 @@ collection:
           example: { items: [{ productId: 1, quantity: 2 }], address: "12 Mill Lane, Ludlow" }
     responses:
       "201": { $ref: "#/responses/Order" }
-      "409": { description: "There is too little stock, or the total is not the one expected." }
+      "409":
+        {
+          description: "There is too little stock, the total is not the one expected, or the customer has too many unpaid orders.",
+        }
       "422": { description: There is no such product. }
 
 ofProduct:
@@ -55,7 +64,7 @@ ofProduct:
     responses:
       "201": { $ref: "#/responses/Order" }
       "404": { $ref: "common.yaml#/responses/NotFound" }
-      "409": { description: There is too little stock. }
+      "409": { description: "There is too little stock, or the customer has too many unpaid orders." }
 
 ofUser:
   get:
@@ -69,6 +78,8 @@ ofUser:
       - $ref: "#/parameters/status"
       - $ref: "common.yaml#/parameters/limit"
       - $ref: "common.yaml#/parameters/cursor"
+      - $ref: "#/parameters/from"
+      - $ref: "#/parameters/to"
     responses:
       "200": { $ref: "#/responses/Orders" }
       "404": { $ref: "common.yaml#/responses/NotFound" }
@@ -110,6 +121,16 @@ parameters:
     name: status
     in: query
     schema: { $ref: "#/schemas/OrderStatus" }
+  from:
+    name: from
+    in: query
+    description: Only orders placed on this day or later, in UTC.
+    schema: { type: string, format: date, examples: ["2026-01-01"] }
+  to:
+    name: to
+    in: query
+    description: Only orders placed on this day or earlier, in UTC.
+    schema: { type: string, format: date, examples: ["2030-12-31"] }
 
 responses:
   Orders:
@@ -121,6 +142,8 @@ responses:
       create: { operationId: createOrder }
   Order:
     description: The order.
+    headers:
+      ETag: { $ref: "common.yaml#/headers/ETag" }
     content:
       application/json:
         schema: { $ref: "#/schemas/Order" }
@@ -134,6 +157,9 @@ responses:
       reject: { operationId: rejectPayment, parameters: *order, x-when: { status: [confirming] } }
       ship: { operationId: shipOrder, parameters: *order, x-when: { status: [paid] } }
       refund: { operationId: refundOrder, parameters: *order, x-when: { status: [paid] } }
+      return: { operationId: returnOrder, parameters: *order, x-when: { status: [shipped] } }
+      tracking: { operationId: changeTracking, parameters: *order, x-when: { status: [shipped] } }
+      address: { operationId: changeAddress, parameters: *order, x-when: { status: [pending, confirming, paid] } }
       receipt: { operationId: getReceipt, parameters: *order, x-when: { status: [paid, shipped] } }
 
 schemas:
@@ -148,6 +174,7 @@ schemas:
     minLength: 1
     maxLength: 1000
     pattern: '^\s*\S[\s\S]*$'
+    x-pattern-message: must not be blank
     examples: ["12 Mill Lane, Ludlow"]
   Cart:
     type: object
@@ -183,6 +210,20 @@ schemas:
       items: { type: array, xml: { wrapped: true }, items: { $ref: "#/schemas/OrderItem" } }
       payment: { $ref: "order-steps.yaml#/schemas/Payment" }
       shipment: { $ref: "order-steps.yaml#/schemas/Shipment" }
+      expiresAt:
+        type: string
+        format: date-time
+        readOnly: true
+        description: While the order is pending, the time at which it is cancelled unless it has been paid.
+      cancellation: { $ref: "order-steps.yaml#/schemas/Cancellation" }
+      refunds: { type: array, xml: { wrapped: true }, items: { $ref: "order-steps.yaml#/schemas/Refund" } }
+      buyer:
+        type: object
+        description: Who paid for the order. It is present once their account has been deleted.
+        required: [name, email]
+        properties:
+          name: { type: string }
+          email: { type: string }
   OrderItem:
     type: object
     description: A product as it was when it was ordered.
@@ -194,6 +235,7 @@ schemas:
       name: { type: string }
       unitPrice: { $ref: "common.yaml#/schemas/Price" }
       quantity: { type: integer, minimum: 1 }
+      returned: { type: integer, minimum: 1, description: How many of them came back. Absent if none did. }
   OrderPage:
     xml: { name: orders }
     allOf:

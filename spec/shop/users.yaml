@@ -74,7 +74,7 @@ item:
   delete:
     operationId: deleteUser
     summary: Remove a user
-    description: Their tokens end, their files go and their unpaid orders are cancelled. The shop keeps its orders.
+    description: Their tokens end, their files go and their pending orders are cancelled. Paid orders keep their name and email address.
     tags: [Users]
     security: [{ login: [] }]
     parameters:
@@ -160,6 +160,7 @@ schemas:
     minLength: 2
     maxLength: 64
     pattern: '^[A-Za-z0-9][A-Za-z0-9_.\-]*$'
+    x-pattern-message: must start with a letter or digit, and have only letters, digits, dots, hyphens and underscores
     examples: [ada]
   Email: { type: string, format: email, maxLength: 254, examples: [ada@example.com] }
   Password: { type: string, format: password, minLength: 8, maxLength: 256, writeOnly: true }

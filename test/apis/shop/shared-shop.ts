@@ -5,14 +5,14 @@ import { startShop } from '../../support/shop.ts'
 /** The integration tests set this, to run the same tests on a server. */
 export const target = { postgres: false }
 
-/** One shop, with an empty catalogue, for the tests of a file. */
-export function sharedShop() {
+/** One shop, with an empty catalogue, for the tests of a file. Unless `settings` says so, orders are not limited. */
+export function sharedShop(settings = { MAX_OPEN_ORDERS: 'unlimited' }) {
   const shop = {}
   const endings = []
   const cleanUp = (end) => endings.unshift(end)
   beforeAll(async () => {
     const DATABASE_URL = target.postgres ? await emptyPostgres(cleanUp) : undefined
-    Object.assign(shop, await startShop({ cleanUp, env: { DATABASE_URL, DEMO_CATALOGUE: 'false' } }))
+    Object.assign(shop, await startShop({ cleanUp, env: { DATABASE_URL, DEMO_CATALOGUE: 'false', ...settings } }))
   })
   afterAll(async () => {
     for (const end of endings) await end()

@@ -5,9 +5,18 @@ import { shopSecrets } from '../../support/shop.ts'
 export const SERVE = ['serve', 'spec/shop/openapi.yaml', '--handlers', 'src/apis/shop/index.ts']
 export const redisUrl = process.env.TEST_REDIS_URL ?? 'redis://127.0.0.1:6379'
 
-/** The shop as a process of its own. */
+/** The shop as a process of its own. Unless `env` says so, a customer's orders are not limited. */
 export const spawnShop = (env) =>
-  startCli(SERVE, { env: { ...shopSecrets, DATABASE_URL: '', REDIS_URL: '', TRUST_PROXY: 'loopback', ...env } })
+  startCli(SERVE, {
+    env: {
+      ...shopSecrets,
+      DATABASE_URL: '',
+      REDIS_URL: '',
+      TRUST_PROXY: 'loopback',
+      MAX_OPEN_ORDERS: 'unlimited',
+      ...env,
+    },
+  })
 
 /** Headers by which a proxy would name a new caller, whose counters in Redis are then those of this test alone. */
 export const newAddress = () => ({

@@ -7,7 +7,7 @@ import { times } from './instances.ts'
 
 target.postgres = true
 
-describe.each(['access', 'bulk', 'catalogue', 'files', 'orders', 'reports', 'users'])('%s', async (name) => {
+describe.each(['access', 'bulk', 'catalogue', 'expiry', 'files', 'orders', 'reports', 'users'])('%s', async (name) => {
   await import(`../../apis/shop/${name}.test.ts`)
 })
 

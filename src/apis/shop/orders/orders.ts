@@ -5,11 +5,12 @@ import type { Handlers, OrderPage, Requests } from '../../../../generated/shop/i
 import type { Shop } from '../shop.ts'
 import { requireSelfOrAdmin } from '../users/access.ts'
 import { placeOrder } from './place-order.ts'
-import { ORDER_PARTS, presentOrder, readOrder } from './read-order.ts'
+import { ORDER_PARTS, presentOrder, readOrder, tagged } from './read-order.ts'
 import { writeReceipt } from './receipt.ts'
 
-export const orderHandlers = ({ prisma }: Shop) =>
-  ({
+export const orderHandlers = (shop: Shop) => {
+  const { prisma } = shop
+  return {
     async listOrders({ query }) {
       return { status: 200, body: await findOrders(prisma, query) }
     },
@@ -17,36 +18,48 @@ export const orderHandlers = ({ prisma }: Shop) =>
     async listUserOrders({ params: { id }, query, principal }) {
       requireSelfOrAdmin(principal, id)
       await prisma.user.findUniqueOrThrow({ where: { id }, select: { id: true } })
-      return { status: 200, body: await findOrders(prisma, query, id) }
+      return { status: 200, body: await findOrders(prisma, { ...query, userId: id }) }
     },
 
     async createOrder({ body, principal }) {
-      const order = await placeOrder(prisma, principal.id, body, (index) => `/items/${index}`)
-      return { status: 201, body: presentOrder(order) }
+      const order = await placeOrder(shop, principal, body, (index) => `/items/${index}`)
+      return { status: 201, ...tagged(order) }
     },
 
     async orderProduct({ params: { id }, body: { quantity, address }, principal }) {
       await prisma.product.findUniqueOrThrow({ where: { id }, select: { id: true } })
-      const order = await placeOrder(prisma, principal.id, { items: [{ productId: id, quantity }], address }, () => '')
-      return { status: 201, body: presentOrder(order) }
+      const order = await placeOrder(shop, principal, { items: [{ productId: id, quantity }], address }, () => '')
+      return { status: 201, ...tagged(order) }
     },
 
     async getOrder({ params: { id }, principal }) {
-      return { status: 200, body: presentOrder(await readOrder(prisma, id, principal)) }
+      return { status: 200, ...tagged(presentOrder(await readOrder(prisma, id, principal))) }
     },
 
     async getReceipt({ params: { id }, principal, language }) {
       const order = await readOrder(prisma, id, principal)
       if (order.status !== 'paid' && order.status !== 'shipped') throw new Problem(409, 'The order is not paid.')
-      return { status: 200, body: writeReceipt(order, language) }
+      const user = order.userId ? await prisma.user.findUnique({ where: { id: order.userId } }) : null
+      const buyer = user ? [user.name || user.username, user.email] : [order.buyerName, order.buyerEmail]
+      return { status: 200, body: writeReceipt(order, buyer, shop.settings, language) }
     },
-  }) satisfies Partial<Handlers>
+  } satisfies Partial<Handlers>
+}
 
 async function findOrders(
   prisma: PrismaClient,
-  { status, ...paging }: Requests['listOrders']['query'],
-  userId?: string,
+  { status, userId, from, to, ...paging }: Requests['listOrders']['query'],
 ): Promise<OrderPage.Reply> {
-  const page = await findPage(prisma.order, { where: { status, userId }, include: ORDER_PARTS, sort: '-id', ...paging })
+  if (from && to && to < from) {
+    const errors = [{ in: 'query' as const, pointer: '/to', detail: 'must not be before `from`' }]
+    throw new Problem(400, 'The period ends before it starts.', { errors })
+  }
+  const createdAt = { gte: from && `${from}T00:00:00.000Z`, lte: to && `${to}T23:59:59.999Z` }
+  const page = await findPage(prisma.order, {
+    where: { status, userId, createdAt },
+    include: ORDER_PARTS,
+    sort: '-id',
+    ...paging,
+  })
   return { ...page, items: page.items.map(presentOrder) }
 }

@@ -1,7 +1,10 @@
-import { Problem, type Violation } from 'specbound'
+import { type Principal, Problem, type Violation } from 'specbound'
 import { Prisma, type PrismaClient } from '../../../../generated/prisma/client.ts'
-import type { Cart } from '../../../../generated/shop/index.ts'
-import type { WholeOrder } from './read-order.ts'
+import type { Cart, Order } from '../../../../generated/shop/index.ts'
+import { isAdmin } from '../users/access.ts'
+import { type OrderContext, orderChanged } from './changes.ts'
+import { expireBeforeOrdering, paymentDeadline } from './expiry.ts'
+import { requireWithinLimits } from './limits.ts'
 import { addStock, lockProducts, type Stocked } from './stock.ts'
 
 interface Line {
@@ -13,12 +16,19 @@ interface Line {
 
 /** Fixes the prices and reserves the stock in one transaction. `pointerTo` says where a line is in the request. */
 export function placeOrder(
-  prisma: PrismaClient,
-  userId: string,
+  shop: OrderContext,
+  principal: Principal,
   cart: Cart.Received,
   pointerTo: (index: number) => string,
-): Promise<WholeOrder> {
+): Promise<Order.Reply> {
+  const { prisma, settings } = shop
+  const userId = principal.id
   return prisma.$transaction(async () => {
+    // The lock makes one customer's orders take turns, on any instance, so that each counts those before it.
+    await prisma.$executeRaw`SELECT FROM "User" WHERE id = ${userId}::uuid FOR NO KEY UPDATE`
+    const productIds = cart.items.map(({ productId }) => productId)
+    await expireBeforeOrdering(shop, userId, productIds)
+    if (!isAdmin(principal)) await requireWithinLimits(shop, userId)
     const lines = await lockLines(prisma, cart, pointerTo)
     requireStock(lines, pointerTo)
     const total = Prisma.Decimal.sum(...lines.map(({ product, quantity }) => product.price.times(quantity)))
@@ -27,12 +37,14 @@ export function placeOrder(
     }
     const taken = lines.map(({ product, quantity }) => ({ id: product.id, units: -quantity }))
     await addStock(prisma, taken)
-    const order = await prisma.order.create({ data: { userId, total, address: cart.address } })
+    const createdAt = new Date()
+    const expiresAt = paymentDeadline(settings, createdAt)
+    const order = await prisma.order.create({ data: { userId, total, address: cart.address, createdAt, expiresAt } })
     const items = lines.map(({ product: { id, sku, name, price }, quantity }, position) => {
       return { orderId: order.id, position, productId: id, sku, name, unitPrice: price, quantity, returned: 0 }
     })
     await prisma.orderItem.createMany({ data: items })
-    return { ...order, items, payment: null, shipment: null }
+    return orderChanged(shop, 'placed', { ...order, items, payment: null, shipment: null, refunds: [] })
   })
 }
 

@@ -1,62 +1,108 @@
 import { type Principal, Problem } from 'specbound'
-import type { OrderStatus, Order as Row } from '../../../../generated/prisma/client.ts'
-import type { Handlers, Order } from '../../../../generated/shop/index.ts'
+import type { OrderStatus, Prisma } from '../../../../generated/prisma/client.ts'
+import type { Handlers } from '../../../../generated/shop/index.ts'
 import type { Shop } from '../shop.ts'
-import { ownerFor } from '../users/access.ts'
-import { presentOrder, readOrder } from './read-order.ts'
+import { cancelled } from './cancel.ts'
+import { type OrderChange, orderChanged } from './changes.ts'
+import { paymentDeadline } from './expiry.ts'
+import { ORDER_PARTS, presentOrder, readOrder, tagged, tagOf, type WholeOrder } from './read-order.ts'
+import { recordRefund, recordReturn } from './refunds.ts'
 import { returnStock } from './stock.ts'
 
-export const stepHandlers = ({ prisma }: Shop) => {
-  /** One statement checks the status and changes it, so of two racing steps only one is taken. */
+interface StepRequest {
+  params: { id: number }
+  principal: Principal
+  version?: string | undefined
+}
+
+export const stepHandlers = (shop: Shop) => {
+  const { prisma, settings } = shop
+
+  /** The order is locked before it is checked, so racing steps take turns. `effect` gives the order's new fields. */
   function step(
-    { params: { id }, principal }: { params: { id: number }; principal: Principal },
+    { params: { id }, principal, version }: StepRequest,
     from: OrderStatus[],
-    to: OrderStatus,
-    effect: (order: Row) => Promise<unknown>,
-  ): Promise<{ status: 200; body: Order.Reply }> {
+    change: OrderChange,
+    effect: (order: WholeOrder) => Promise<Prisma.OrderUpdateInput>,
+  ): Promise<{ status: 200 } & ReturnType<typeof tagged>> {
     return prisma.$transaction(async () => {
-      const where = { id, userId: ownerFor(principal), status: { in: from } }
-      const [order] = await prisma.order.updateManyAndReturn({ where, data: { status: to } })
-      if (!order) throw wrongStep((await readOrder(prisma, id, principal)).status, from)
-      await effect(order)
-      return { status: 200 as const, body: presentOrder(await readOrder(prisma, id, principal)) }
+      await prisma.$executeRaw`SELECT FROM "Order" WHERE id = ${id} FOR NO KEY UPDATE`
+      const order = await readOrder(prisma, id, principal)
+      if (version !== undefined && version !== tagOf(presentOrder(order))) {
+        throw new Problem(412, 'The order has changed. Read it again, and send its new ETag in If-Match.')
+      }
+      if (order.cancelReason === 'expired') throw expired()
+      if (!from.includes(order.status)) {
+        throw wrongStep(`The order is ${order.status}. This step needs it to be ${from.join(' or ')}.`)
+      }
+      // The timer may not have reached it yet.
+      if (order.expiresAt && order.expiresAt <= new Date() && change !== 'cancelled') throw expired()
+      const changed = await prisma.order.update({ where: { id }, data: await effect(order), include: ORDER_PARTS })
+      return { status: 200 as const, ...tagged(await orderChanged(shop, change, changed)) }
     })
   }
 
   return {
     payOrder: (request) =>
-      step(request, ['pending'], 'confirming', ({ id, total }) => {
+      step(request, ['pending'], 'payment-recorded', async ({ id, total }) => {
         const { amount = total, ...payment } = request.body
         if (!total.equals(amount)) {
           const errors = [{ in: 'body' as const, pointer: '/amount', detail: `must be ${total.toFixed(2)}` }]
           throw new Problem(422, "The amount is not the order's total.", { errors })
         }
-        return prisma.payment.create({ data: { ...payment, amount, orderId: id } })
+        await prisma.payment.create({ data: { ...payment, amount, orderId: id } })
+        return { status: 'confirming' }
       }),
 
     rejectPayment: (request) =>
-      step(request, ['confirming'], 'pending', ({ id }) => prisma.payment.delete({ where: { orderId: id } })),
+      step(request, ['confirming'], 'payment-rejected', async ({ id }) => {
+        await prisma.payment.delete({ where: { orderId: id } })
+        return { status: 'pending', expiresAt: paymentDeadline(settings) }
+      }),
 
     confirmPayment: (request) =>
-      step(request, ['confirming'], 'paid', ({ id }) =>
-        prisma.payment.update({ where: { orderId: id }, data: { confirmedAt: new Date() } }),
-      ),
+      step(request, ['confirming'], 'paid', async ({ id }) => {
+        await prisma.payment.update({ where: { orderId: id }, data: { confirmedAt: new Date() } })
+        return { status: 'paid' }
+      }),
 
     shipOrder: (request) =>
-      step(request, ['paid'], 'shipped', ({ id }) =>
-        prisma.shipment.create({ data: { ...request.body, orderId: id } }),
-      ),
+      step(request, ['paid'], 'shipped', async ({ id }) => {
+        await prisma.shipment.create({ data: { ...request.body, orderId: id } })
+        return { status: 'shipped' }
+      }),
 
     cancelOrder: (request) =>
-      step(request, ['pending', 'confirming'], 'cancelled', ({ id }) => returnStock(prisma, [id])),
+      step(request, ['pending', 'confirming'], 'cancelled', async ({ items }) => {
+        await returnStock(prisma, items)
+        return cancelled('requested')
+      }),
 
-    refundOrder: (request) => step(request, ['paid'], 'cancelled', ({ id }) => returnStock(prisma, [id])),
+    refundOrder: (request) =>
+      step(request, ['paid'], 'refunded', async (order) => {
+        await recordRefund(prisma, order, { amount: request.body?.amount, worth: order.total, restocked: true })
+        await returnStock(prisma, order.items)
+        return cancelled('refunded')
+      }),
+
+    returnOrder: (request) =>
+      step(request, ['shipped'], 'returned', async (order) => {
+        const isAllBack = await recordReturn(prisma, order, request.body ?? {})
+        return isAllBack ? cancelled('returned') : {}
+      }),
+
+    changeTracking: (request) =>
+      step(request, ['shipped'], 'corrected', async () => ({ shipment: { update: request.body } })),
+
+    changeAddress: (request) =>
+      step(request, ['pending', 'confirming', 'paid'], 'corrected', async () => ({ address: request.body.address })),
   } satisfies Partial<Handlers>
 }
 
-function wrongStep(status: OrderStatus, needed: OrderStatus[]): Problem {
-  return new Problem(409, `The order is ${status}. This step needs it to be ${needed.join(' or ')}.`, {
-    type: 'urn:shop:problem:wrong-step',
-    title: 'Wrong Step',
-  })
+function expired(): Problem {
+  return wrongStep('The order is cancelled, because it expired before it was paid.')
+}
+
+function wrongStep(detail: string): Problem {
+  return new Problem(409, detail, { type: 'urn:shop:problem:wrong-step', title: 'Wrong Step' })
 }

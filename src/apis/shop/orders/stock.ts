@@ -1,6 +1,6 @@
 import type { PrismaClient, Product } from '../../../../generated/prisma/client.ts'
 
-// Call each of these within a transaction.
+// Call each of these within a transaction. To avoid deadlocks, lock a user first, then orders, and products last.
 
 /** The most that the contract allows, which returned stock must not pass. */
 export const MOST_STOCK = 1_000_000_000
@@ -21,22 +21,18 @@ export async function addStock(prisma: PrismaClient, changes: { id: number; unit
     WHERE "Product".id = change.id`
 }
 
-export async function returnStock(prisma: PrismaClient, orderIds: number[]): Promise<void> {
-  const changes = await prisma.$queryRaw<{ id: number; units: number }[]>`
-    SELECT "productId" AS id, sum(quantity)::int AS units FROM "OrderItem"
-    WHERE "orderId" = ANY(${orderIds}::int[]) AND "productId" IS NOT NULL GROUP BY "productId"`
-  if (changes.length === 0) return
-  const ids = changes.map(({ id }) => id)
-  await lockProducts(prisma, ids)
+/** `alsoLock` names products that the transaction needs later, so that all are locked in one order. */
+export async function returnStock(
+  prisma: PrismaClient,
+  items: { productId: number | null; quantity: number }[],
+  alsoLock: number[] = [],
+): Promise<void> {
+  const units = new Map<number, number>()
+  for (const { productId, quantity } of items) {
+    if (productId !== null) units.set(productId, Math.min((units.get(productId) ?? 0) + quantity, MOST_STOCK))
+  }
+  if (units.size === 0) return
+  await lockProducts(prisma, [...units.keys(), ...alsoLock])
+  const changes = [...units].map(([id, units]) => ({ id, units }))
   await addStock(prisma, changes)
-}
-
-export async function cancelUnpaidOrders(prisma: PrismaClient, userId: string): Promise<void> {
-  const cancelled = await prisma.order.updateManyAndReturn({
-    where: { userId, status: 'pending' },
-    data: { status: 'cancelled' },
-    select: { id: true },
-  })
-  const ids = cancelled.map(({ id }) => id)
-  if (ids.length > 0) await returnStock(prisma, ids)
 }

@@ -34,7 +34,10 @@ export function salesWorker(prisma: PrismaClient): Worker {
   }
 }
 
-/** One statement, so that the lines and the totals see the same orders. */
+/**
+ * One statement, so that the lines and the totals see the same orders.
+ * The lines leave out returned units, and the revenue leaves out refunds. Of a cancelled order, only what was not refunded counts.
+ */
 async function addSales(
   prisma: PrismaClient,
   { id, from, to, doneOrderId }: Report,
@@ -44,17 +47,22 @@ async function addSales(
   const end = to ? new Date(to.getTime() + DAY - 1).toISOString() : 'infinity'
   const [totals] = await prisma.$queryRaw<{ orders: number; revenue: Prisma.Decimal }[]>`
     WITH sold AS (
-      SELECT id, total FROM "Order"
-      WHERE id > ${doneOrderId} AND id <= ${lastId} AND status IN ('paid', 'shipped')
+      SELECT id, status <> 'cancelled' AS stands, total - coalesce(refunded, 0) AS total
+      FROM "Order" LEFT JOIN (
+        SELECT "orderId" AS id, sum(amount) AS refunded FROM "Refund"
+        WHERE "orderId" > ${doneOrderId} AND "orderId" <= ${lastId} GROUP BY "orderId"
+      ) AS refunds USING (id)
+      WHERE id > ${doneOrderId} AND id <= ${lastId} AND (status IN ('paid', 'shipped') OR refunded IS NOT NULL)
         AND "createdAt" BETWEEN ${start}::text::timestamp AND ${end}::text::timestamp
     ), added AS (
       INSERT INTO "ReportLine" AS line ("reportId", sku, name, units, revenue)
-      SELECT ${id}::uuid, sku, (array_agg(name ORDER BY "orderId" DESC))[1], sum(quantity), sum(quantity * "unitPrice")
+      SELECT ${id}::uuid, sku, (array_agg(name ORDER BY "orderId" DESC))[1],
+        sum(quantity - returned), sum((quantity - returned) * "unitPrice")
       FROM "OrderItem" JOIN sold ON sold.id = "orderId"
-      WHERE "orderId" > ${doneOrderId} AND "orderId" <= ${lastId} GROUP BY sku
+      WHERE "orderId" > ${doneOrderId} AND "orderId" <= ${lastId} AND stands AND returned < quantity GROUP BY sku
       ON CONFLICT ("reportId", sku) DO UPDATE
       SET name = excluded.name, units = line.units + excluded.units, revenue = line.revenue + excluded.revenue
     )
-    SELECT count(*)::int AS orders, coalesce(sum(total), 0) AS revenue FROM sold`
+    SELECT (count(*) FILTER (WHERE stands))::int AS orders, coalesce(sum(total), 0) AS revenue FROM sold`
   return totals ?? { orders: 0, revenue: new Prisma.Decimal(0) }
 }

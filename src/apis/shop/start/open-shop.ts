@@ -1,11 +1,13 @@
 import { type Database, openDatabase } from 'specbound/prisma'
 import { PrismaClient } from '../../../../generated/prisma/client.ts'
+import { setMissingDeadlines, startExpiry } from '../orders/expiry.ts'
 import { openQueue } from '../reports/queue.ts'
 import { salesWorker } from '../reports/sales.ts'
 import type { Shop } from '../shop.ts'
 import { tokensFor } from '../users/tokens.ts'
 import { prepareFirstStart } from './first-start.ts'
 import { readSecrets } from './secrets.ts'
+import { readSettings } from './settings.ts'
 
 export function openShopDatabase(env: NodeJS.ProcessEnv): Promise<Database<PrismaClient>> {
   return openDatabase({
@@ -16,15 +18,20 @@ export function openShopDatabase(env: NodeJS.ProcessEnv): Promise<Database<Prism
 }
 
 export async function openShop(env: NodeJS.ProcessEnv): Promise<Shop> {
+  const settings = readSettings(env)
   const database = await openShopDatabase(env)
   try {
     const { prisma, dataDir } = database
     const secrets = await readSecrets(env, dataDir)
     await prepareFirstStart(database, secrets, env)
-    const reportQueue = await openQueue(database, 'reports', salesWorker(prisma))
-    const close = (): Promise<void> => reportQueue.stop().finally(database.close)
     const tokens = await tokensFor(prisma, secrets.jwtSecret)
-    return { prisma, tokens, reportQueue, serverOptions: { ...database.serverOptions, close } }
+    await setMissingDeadlines({ prisma, settings })
+    const reportQueue = await openQueue(database, 'reports', salesWorker(prisma))
+    const expiry = startExpiry({ prisma, settings })
+    const close = async (): Promise<void> => {
+      await Promise.all([expiry.stop(), reportQueue.stop()]).finally(database.close)
+    }
+    return { prisma, settings, tokens, reportQueue, expiry, serverOptions: { ...database.serverOptions, close } }
   } catch (error) {
     await database.close()
     throw error

@@ -2,14 +2,15 @@ import { Problem } from 'specbound'
 import { deleteIfUnchanged, findPage, updateIfUnchanged } from 'specbound/prisma'
 import type { PrismaClient, User as Row } from '../../../../generated/prisma/client.ts'
 import type { Handlers, User } from '../../../../generated/shop/index.ts'
-import { cancelUnpaidOrders } from '../orders/stock.ts'
+import { cancelPendingOrdersOf } from '../orders/cancel.ts'
 import type { Shop } from '../shop.ts'
 import { containing, keyOf } from '../text.ts'
 import { requireSelfOrAdmin } from './access.ts'
 import { hashPassword } from './passwords.ts'
 
-export const userHandlers = ({ prisma }: Shop) =>
-  ({
+export const userHandlers = (shop: Shop) => {
+  const { prisma } = shop
+  return {
     async listUsers({ query: { q, role, ...paging } }) {
       const OR = q ? [{ username: containing(q) }, { email: containing(q) }, { name: containing(q) }] : undefined
       const page = await findPage(prisma.user, { where: { role, OR }, sort: '-id', ...paging })
@@ -50,12 +51,14 @@ export const userHandlers = ({ prisma }: Shop) =>
         await requireOtherAdmin(prisma, id)
         // No new order of theirs can come between the cancelling and the removal.
         await prisma.$executeRaw`SELECT FROM "User" WHERE id = ${id}::uuid FOR UPDATE`
-        await cancelUnpaidOrders(prisma, id)
+        await cancelPendingOrdersOf(shop, id)
+        // A trigger copies the user's name and email address to their paid orders.
         await deleteIfUnchanged(prisma.user, version, { where: { id } })
       })
       return { status: 204 }
     },
-  }) satisfies Partial<Handlers>
+  } satisfies Partial<Handlers>
+}
 
 export function withKeys<Names extends Pick<Row, 'username' | 'email'>>(
   names: Names,
