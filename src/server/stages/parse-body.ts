@@ -2,7 +2,7 @@ import { File } from 'node:buffer'
 import { factsOf } from '../../contract/formats.ts'
 import { essenceOf, kindOf, mediaFor } from '../../contract/media-type.ts'
 import type { Media, MediaKind, Operation } from '../../contract/model.ts'
-import { shapeOf } from '../../contract/schema/shape.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { CODECS } from '../../media/codecs.ts'
 import { coerce } from '../../media/coerce.ts'
 import { formReader } from '../../media/form.ts'
@@ -61,6 +61,12 @@ function unsupported(method: string, content: Media[], given: string | undefined
   return new Problem(415, detail, { headers: { accept: types, ...(method === 'PATCH' && { 'accept-patch': types }) } })
 }
 
+/** Whether a body of this kind is one file, and not data or text. */
+export function isFileBody(media: Media, kind: MediaKind, { binary, types }: Shape): boolean {
+  if (binary || (kind === 'binary' && !(types.has('string') && types.size === 1))) return true
+  return kind !== 'json' && kind !== 'hal' && media.type.includes('*') && types.size === 0
+}
+
 function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind, rounds: boolean): Decoder {
   const run = rounds ? roundingIntegers : <Value>(read: () => Value): Value => read()
   const { bodySize, uploadSize, depth } = runtime.settings.limits
@@ -73,11 +79,7 @@ function decoderOf({ contract, runtime }: Site, media: Media, kind: MediaKind, r
     }
   const isText = shape.types.has('string') && shape.types.size === 1
   const isData = kind === 'json' || kind === 'hal'
-  if (
-    shape.binary ||
-    (kind === 'binary' && !isText) ||
-    (!isData && media.type.includes('*') && shape.types.size === 0)
-  ) {
+  if (isFileBody(media, kind, shape)) {
     const fromEarlier = data((bytes, type) => new File([bytes], '', { type }))
     return (exchange, type) =>
       exchange.req.readableEnded ? fromEarlier(exchange, type) : readFile(exchange, type, uploadSize)

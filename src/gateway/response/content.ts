@@ -1,0 +1,112 @@
+import { Readable } from 'node:stream'
+import { brotliDecompressSync, unzipSync } from 'node:zlib'
+import { hashState, type State } from '../../server/stages/entity-tags.ts'
+import { textOf } from '../../server/stages/read-body.ts'
+import { exactJson } from '../exact-numbers.ts'
+import type { MessageBody, MessageHeaders } from '../message.ts'
+
+const DECODERS = new Map([
+  ['gzip', unzipSync],
+  ['x-gzip', unzipSync],
+  ['deflate', unzipSync],
+  ['br', brotliDecompressSync],
+])
+
+/** An `Accept-Encoding` with only the codings that the gateway can read. */
+export function readableCodings(accepted: string): string {
+  const all = accepted.split(',')
+  const kept = all.filter((coding) => /^\s*((x-)?gzip|deflate|br|identity)\s*(;|$)/i.test(coding))
+  return kept.length === all.length ? accepted : kept.join(',').trim() || 'identity'
+}
+
+/** A whole body, decoded. What is worked out from it is kept, since the cache gives the same body many times. */
+export class Content {
+  readonly bytes: Buffer
+  /** Whether it has been compared with the contract. */
+  isChecked = false
+  readonly #type: string
+  #json: { text: string; value: unknown } | undefined
+  #exact: unknown
+  #state: State | undefined
+
+  constructor(bytes: Buffer, type: string) {
+    this.bytes = bytes
+    this.#type = type
+  }
+
+  get state(): State {
+    this.#state ??= hashState(this.bytes)
+    return this.#state
+  }
+
+  /** Undefined if it is not JSON. */
+  get json(): unknown {
+    try {
+      if (!this.#json) {
+        this.#json = { text: '', value: undefined }
+        const text = textOf(this.bytes, this.#type)
+        this.#json = { text, value: JSON.parse(text) }
+      }
+      return this.#json.value
+    } catch {
+      return undefined
+    }
+  }
+
+  /** The JSON with every digit of its numbers. */
+  get data(): unknown {
+    const { json } = this
+    if (json !== undefined) this.#exact ??= exactJson(this.#json?.text as string, json)
+    return this.#exact
+  }
+}
+
+const cached = new WeakMap<Buffer, Content>()
+
+/** Undefined if the body cannot be decoded, or has more than `limit` bytes when it is. */
+export function contentOf(body: Buffer, headers: MessageHeaders, limit: number): Content | undefined {
+  const isCached = headers.age !== undefined && body.length > 0
+  const known = isCached ? cached.get(body) : undefined
+  if (known) return known
+  const bytes = decoded(body, headers['content-encoding'], limit)
+  const content = bytes && new Content(bytes, String(headers['content-type'] ?? ''))
+  // What is kept here is not counted in the cache's size, so it must stay in proportion to what is.
+  if (content && isCached && content.bytes.length <= Math.min(KEPT_SIZE, body.length * 4)) cached.set(body, content)
+  return content
+}
+
+const KEPT_SIZE = 64 * 1024
+
+function decoded(body: Buffer, coding: MessageHeaders[string], limit: number): Buffer | undefined {
+  if (body.length > limit) return undefined
+  if (coding === undefined || coding === 'identity' || body.length === 0) return body
+  try {
+    return DECODERS.get(String(coding).toLowerCase())?.(body, { maxOutputLength: limit })
+  } catch {
+    return undefined
+  }
+}
+
+/** Reads a body whole. One that has more than `limit` bytes is given back as a stream, from its start. */
+export function collect(body: MessageBody, headers: MessageHeaders, limit: number): MessageBody | Promise<MessageBody> {
+  if (!(body instanceof Readable) || Number(headers['content-length']) > limit) return body
+  return new Promise((resolve, reject) => {
+    if (body.destroyed) return reject(body.errored ?? new Error("The upstream's response was closed."))
+    const chunks: Buffer[] = []
+    let size = 0
+    const onEnd = (): void => resolve(Buffer.concat(chunks))
+    const onData = (chunk: Buffer): void => {
+      chunks.push(chunk)
+      size += chunk.length
+      if (size <= limit) return
+      body.pause().off('data', onData).off('end', onEnd)
+      body.unshift(Buffer.concat(chunks.splice(0)))
+      resolve(body)
+    }
+    body.on('data', onData).on('end', onEnd).on('error', reject)
+  })
+}
+
+export function discard(body: MessageBody): void {
+  if (body instanceof Readable) body.destroy()
+}
