@@ -60,6 +60,11 @@ export function roundingIntegers<Value>(read: () => Value): Value {
   }
 }
 
+/** For a reader that must wait for something first: it runs its later steps in the mode that it was called in. */
+export function currentRounding(): typeof roundingIntegers {
+  return mayRound ? roundingIntegers : (read) => read()
+}
+
 /** Whether an integer as it was written is changed by reading it as a JavaScript number. */
 export function losesDigits(integer: string): boolean {
   const value = Number(integer)

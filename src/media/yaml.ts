@@ -4,14 +4,15 @@ import { joinPointer } from '../contract/json.ts'
 import type { Shape } from '../contract/schema/shape.ts'
 import type { Codec } from './codec.ts'
 import { readByBranch } from './coerce.ts'
-import { ExactNumber, isRecord, losesDigits } from './json.ts'
+import { currentRounding, ExactNumber, isRecord, losesDigits } from './json.ts'
 import { Malformed, refuseProto, tooDeep } from './malformed.ts'
 
 export const yaml: Codec = {
   async read(text, shape, depth, asWritten) {
+    const run = currentRounding()
     const reader = new Reader(await import('js-yaml'), text, depth)
     const root = reader.root()
-    return root && reader.value(root, asWritten ? undefined : shape, [])
+    return root && run(() => reader.value(root, asWritten ? undefined : shape, []))
   },
   /** YAML 1.2, 5.2. */
   charsetOf(bytes) {

@@ -37,9 +37,15 @@ const NOT_VALIDATED = [
 
 /**
  * Calls that pass the same `shared` map build on each other: each gives only the named schemas that no earlier one
- * gave, and refers to them all by their bare names.
+ * gave, and refers to them all by their bare names. With `wideIntegers`, an integer need not fit a JavaScript number.
  */
-export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: Map<string, string>): FormedSchema {
+export function inForm(
+  schemas: Schemas,
+  root: Schema,
+  rootForm: Form,
+  shared?: Map<string, string>,
+  wideIntegers = false,
+): FormedSchema {
   const formed: Schemas = {}
   const names = shared ?? new Map<string, string>()
   /** The named schemas that are being converted, and those that were found to lead back to one of them. */
@@ -76,8 +82,9 @@ export function inForm(schemas: Schemas, root: Schema, rootForm: Form, shared?: 
     // A merged value holds stored integers too, which reach the handler exactly.
     if (form !== 'merged' && schema.type?.includes('integer') && !schema.type.includes('number')) {
       // Beyond these a JavaScript number would silently hold a different integer.
-      schema.minimum = Math.max(schema.minimum ?? -Infinity, Number.MIN_SAFE_INTEGER)
-      schema.maximum = Math.min(schema.maximum ?? Infinity, Number.MAX_SAFE_INTEGER)
+      const most = !wideIntegers ? Number.MAX_SAFE_INTEGER : schema.format === 'int64' ? 2 ** 63 : Number.MAX_VALUE
+      schema.minimum = Math.max(schema.minimum ?? -Infinity, -most)
+      schema.maximum = Math.min(schema.maximum ?? Infinity, most)
     }
     return withPatternsApart(form === 'patch' ? asPatch(schema) : schema)
   }

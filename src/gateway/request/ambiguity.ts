@@ -162,23 +162,3 @@ function prepareHeaderCheck(contract: Contract, operation: Operation): (exchange
     }
   }
 }
-
-/** Parsers disagree on which of two fields with one name counts (RFC 8259, 4). `value` was parsed from `json`. */
-export function repeatsField(json: Buffer, value: unknown): boolean {
-  const [QUOTE, COLON, BACKSLASH] = [0x22, 0x3a, 0x5c]
-  let written = 0
-  for (let index = 0; index < json.length; index++) {
-    if (json[index] === COLON) written++
-    if (json[index] !== QUOTE) continue
-    for (index++; index < json.length && json[index] !== QUOTE; index++) if (json[index] === BACKSLASH) index++
-  }
-  return written !== countFields(value)
-}
-
-function countFields(value: unknown): number {
-  if (typeof value !== 'object' || value === null) return 0
-  let count = 0
-  if (Array.isArray(value)) for (const item of value) count += countFields(item)
-  else for (const field of Object.values(value)) count += 1 + countFields(field)
-  return count
-}

@@ -15,7 +15,7 @@ import { consumed, readBytes } from '../../server/stages/read-body.ts'
 import { TemporaryFile } from '../../server/stores/temporary-file.ts'
 import { withDigitsOf } from '../exact-numbers.ts'
 import type { MessageBody, MessageHeaders } from '../message.ts'
-import { repeatsField } from './ambiguity.ts'
+import { miscasedField, repeatsField } from './json-fields.ts'
 import { CHECKED_FIRST, prepareUpload } from './upload.ts'
 
 export interface RequestBodies {
@@ -56,6 +56,8 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
     const media = await parse?.(exchange, violations)
     const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)
     const refuse = (detail: string): number => violations.push({ in: 'body', pointer: '', detail, code: 'ambiguous' })
+    const miscased = media && miscasedField(input.body, shapeOf(schemas, media.schema))
+    if (miscased) violations.push(miscased)
     if (media?.derived) {
       // Before validation, which adds defaults.
       const exact = withDigitsOf(bytes.toString(), input.body, () =>

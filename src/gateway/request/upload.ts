@@ -25,7 +25,8 @@ export function prepareUpload(
 
   function checkOf(media: Media): Check {
     const check =
-      checks.get(media) ?? prepareCheck(contract.schemas, [], media.schema, 'request', { mayHoldFiles: true })
+      checks.get(media) ??
+      prepareCheck(contract.schemas, [], media.schema, 'request', { mayHoldFiles: true, wideIntegers: true })
     checks.set(media, check)
     return check
   }

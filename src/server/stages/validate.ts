@@ -19,7 +19,7 @@ const LOCATIONS = { params: 'path', query: 'query', headers: 'header', cookies: 
 /** Refuses the request with all of its violations, those found while parsing included, or readies its values. */
 export type Validation = (input: Input, media: Media | undefined, violations: Violation[]) => void
 
-export function prepareValidation({ contract, handlers }: Site, operation: Operation): Validation {
+export function prepareValidation({ contract, handlers, remote }: Site, operation: Operation): Validation {
   const { schemas } = contract
   const read = mergedSchema(contract, operation) && siblingOf(contract, operation, 'GET')
   const isMerged = !!read && handlers.has(read.id)
@@ -36,6 +36,7 @@ export function prepareValidation({ contract, handlers }: Site, operation: Opera
         defaults: form === 'request' && operation.method !== 'PATCH',
         // Which fields are read-only can depend on the current resource, so the merge removes them.
         settles: form !== 'patch' || !isMerged,
+        wideIntegers: remote.has(operation.id),
       })
       byMedia.set(media, check)
     }
@@ -51,11 +52,17 @@ export function prepareCheck(
   parameters: Parameter[],
   body: Schema | undefined,
   form: Form,
-  { mayHoldFiles = false, defaults = false, settles = true } = {},
+  { mayHoldFiles = false, defaults = false, settles = true, wideIntegers = false } = {},
 ): Check {
   // One call checks the whole request, unless its body is in another form than its parameters.
-  const validateRequest = validatorOf(schemas, parameters, form === 'request' ? body : undefined, 'request')
-  const validateBody = form === 'request' ? undefined : validatorOf(schemas, [], body, form)
+  const validateRequest = validatorOf(
+    schemas,
+    parameters,
+    form === 'request' ? body : undefined,
+    'request',
+    wideIntegers,
+  )
+  const validateBody = form === 'request' ? undefined : validatorOf(schemas, [], body, form, wideIntegers)
   const shape = body && shapeOf(schemas, body)
   const holdsFiles = mayHoldFiles || shape?.binary
   const settle = body && settles ? incoming(schemas, body, form, defaults) : undefined
@@ -86,10 +93,17 @@ function validatorOf(
   parameters: Parameter[],
   body: Schema | undefined,
   form: Form,
+  wideIntegers: boolean,
 ): Validator | undefined {
   if (!body && parameters.length === 0) return undefined
   // As the items of a tuple they share their named schemas, and a `readOnly` or a default excuses none of them.
-  const formed = inForm(schemas, { prefixItems: parameters.map(({ schema }) => schema), allOf: [body ?? {}] }, form)
+  const formed = inForm(
+    schemas,
+    { prefixItems: parameters.map(({ schema }) => schema), allOf: [body ?? {}] },
+    form,
+    undefined,
+    wideIntegers,
+  )
   const parts = formed.schema.prefixItems as Schema[]
   const properties: Record<string, Schema> = { body: formed.schema.allOf?.[0] as Schema }
   for (const [index, { name, in: location, required }] of parameters.entries()) {
