@@ -1620,6 +1620,7 @@ export const ProductScalarFieldEnum = {
   stock: 'stock',
   categoryId: 'categoryId',
   version: 'version',
+  stockImportVersion: 'stockImportVersion',
   searchText: 'searchText'
 } as const
 

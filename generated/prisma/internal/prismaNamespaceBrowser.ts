@@ -124,6 +124,7 @@ export const ProductScalarFieldEnum = {
   stock: 'stock',
   categoryId: 'categoryId',
   version: 'version',
+  stockImportVersion: 'stockImportVersion',
   searchText: 'searchText'
 } as const
 

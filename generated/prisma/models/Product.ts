@@ -32,6 +32,7 @@ export type ProductAvgAggregateOutputType = {
   stock: number | null
   categoryId: number | null
   version: number | null
+  stockImportVersion: number | null
 }
 
 export type ProductSumAggregateOutputType = {
@@ -40,6 +41,7 @@ export type ProductSumAggregateOutputType = {
   stock: number | null
   categoryId: number | null
   version: number | null
+  stockImportVersion: number | null
 }
 
 export type ProductMinAggregateOutputType = {
@@ -51,6 +53,7 @@ export type ProductMinAggregateOutputType = {
   stock: number | null
   categoryId: number | null
   version: number | null
+  stockImportVersion: number | null
   searchText: string | null
 }
 
@@ -63,6 +66,7 @@ export type ProductMaxAggregateOutputType = {
   stock: number | null
   categoryId: number | null
   version: number | null
+  stockImportVersion: number | null
   searchText: string | null
 }
 
@@ -75,6 +79,7 @@ export type ProductCountAggregateOutputType = {
   stock: number
   categoryId: number
   version: number
+  stockImportVersion: number
   searchText: number
   _all: number
 }
@@ -86,6 +91,7 @@ export type ProductAvgAggregateInputType = {
   stock?: true
   categoryId?: true
   version?: true
+  stockImportVersion?: true
 }
 
 export type ProductSumAggregateInputType = {
@@ -94,6 +100,7 @@ export type ProductSumAggregateInputType = {
   stock?: true
   categoryId?: true
   version?: true
+  stockImportVersion?: true
 }
 
 export type ProductMinAggregateInputType = {
@@ -105,6 +112,7 @@ export type ProductMinAggregateInputType = {
   stock?: true
   categoryId?: true
   version?: true
+  stockImportVersion?: true
   searchText?: true
 }
 
@@ -117,6 +125,7 @@ export type ProductMaxAggregateInputType = {
   stock?: true
   categoryId?: true
   version?: true
+  stockImportVersion?: true
   searchText?: true
 }
 
@@ -129,6 +138,7 @@ export type ProductCountAggregateInputType = {
   stock?: true
   categoryId?: true
   version?: true
+  stockImportVersion?: true
   searchText?: true
   _all?: true
 }
@@ -228,6 +238,7 @@ export type ProductGroupByOutputType = {
   stock: number
   categoryId: number | null
   version: number
+  stockImportVersion: number | null
   searchText: string | null
   _count: ProductCountAggregateOutputType | null
   _avg: ProductAvgAggregateOutputType | null
@@ -263,6 +274,7 @@ export type ProductWhereInput = {
   stock?: Prisma.IntFilter<"Product"> | number
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
+  stockImportVersion?: Prisma.IntNullableFilter<"Product"> | number | null
   searchText?: Prisma.StringNullableFilter<"Product"> | string | null
   category?: Prisma.XOR<Prisma.CategoryNullableScalarRelationFilter, Prisma.CategoryWhereInput> | null
   images?: Prisma.FileListRelationFilter
@@ -278,6 +290,7 @@ export type ProductOrderByWithRelationInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrderInput | Prisma.SortOrder
   version?: Prisma.SortOrder
+  stockImportVersion?: Prisma.SortOrderInput | Prisma.SortOrder
   searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   category?: Prisma.CategoryOrderByWithRelationInput
   images?: Prisma.FileOrderByRelationAggregateInput
@@ -296,6 +309,7 @@ export type ProductWhereUniqueInput = Prisma.AtLeast<{
   stock?: Prisma.IntFilter<"Product"> | number
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
+  stockImportVersion?: Prisma.IntNullableFilter<"Product"> | number | null
   searchText?: Prisma.StringNullableFilter<"Product"> | string | null
   category?: Prisma.XOR<Prisma.CategoryNullableScalarRelationFilter, Prisma.CategoryWhereInput> | null
   images?: Prisma.FileListRelationFilter
@@ -311,6 +325,7 @@ export type ProductOrderByWithAggregationInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrderInput | Prisma.SortOrder
   version?: Prisma.SortOrder
+  stockImportVersion?: Prisma.SortOrderInput | Prisma.SortOrder
   searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   _count?: Prisma.ProductCountOrderByAggregateInput
   _avg?: Prisma.ProductAvgOrderByAggregateInput
@@ -331,6 +346,7 @@ export type ProductScalarWhereWithAggregatesInput = {
   stock?: Prisma.IntWithAggregatesFilter<"Product"> | number
   categoryId?: Prisma.IntNullableWithAggregatesFilter<"Product"> | number | null
   version?: Prisma.IntWithAggregatesFilter<"Product"> | number
+  stockImportVersion?: Prisma.IntNullableWithAggregatesFilter<"Product"> | number | null
   searchText?: Prisma.StringNullableWithAggregatesFilter<"Product"> | string | null
 }
 
@@ -341,6 +357,7 @@ export type ProductCreateInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   images?: Prisma.FileCreateNestedManyWithoutProductInput
@@ -356,6 +373,7 @@ export type ProductUncheckedCreateInput = {
   stock?: number
   categoryId?: number | null
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
@@ -368,6 +386,7 @@ export type ProductUpdateInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
@@ -383,6 +402,7 @@ export type ProductUncheckedUpdateInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
@@ -397,6 +417,7 @@ export type ProductCreateManyInput = {
   stock?: number
   categoryId?: number | null
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
 }
 
@@ -407,6 +428,7 @@ export type ProductUpdateManyMutationInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
@@ -419,6 +441,7 @@ export type ProductUncheckedUpdateManyInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
@@ -441,6 +464,7 @@ export type ProductCountOrderByAggregateInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  stockImportVersion?: Prisma.SortOrder
   searchText?: Prisma.SortOrder
 }
 
@@ -450,6 +474,7 @@ export type ProductAvgOrderByAggregateInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  stockImportVersion?: Prisma.SortOrder
 }
 
 export type ProductMaxOrderByAggregateInput = {
@@ -461,6 +486,7 @@ export type ProductMaxOrderByAggregateInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  stockImportVersion?: Prisma.SortOrder
   searchText?: Prisma.SortOrder
 }
 
@@ -473,6 +499,7 @@ export type ProductMinOrderByAggregateInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  stockImportVersion?: Prisma.SortOrder
   searchText?: Prisma.SortOrder
 }
 
@@ -482,6 +509,7 @@ export type ProductSumOrderByAggregateInput = {
   stock?: Prisma.SortOrder
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
+  stockImportVersion?: Prisma.SortOrder
 }
 
 export type ProductNullableScalarRelationFilter = {
@@ -586,6 +614,7 @@ export type ProductCreateWithoutCategoryInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
   images?: Prisma.FileCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemCreateNestedManyWithoutProductInput
@@ -599,6 +628,7 @@ export type ProductUncheckedCreateWithoutCategoryInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
@@ -642,6 +672,7 @@ export type ProductScalarWhereInput = {
   stock?: Prisma.IntFilter<"Product"> | number
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
+  stockImportVersion?: Prisma.IntNullableFilter<"Product"> | number | null
   searchText?: Prisma.StringNullableFilter<"Product"> | string | null
 }
 
@@ -652,6 +683,7 @@ export type ProductCreateWithoutOrderItemsInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   images?: Prisma.FileCreateNestedManyWithoutProductInput
@@ -666,6 +698,7 @@ export type ProductUncheckedCreateWithoutOrderItemsInput = {
   stock?: number
   categoryId?: number | null
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
 }
@@ -693,6 +726,7 @@ export type ProductUpdateWithoutOrderItemsInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
@@ -707,6 +741,7 @@ export type ProductUncheckedUpdateWithoutOrderItemsInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
 }
@@ -718,6 +753,7 @@ export type ProductCreateWithoutImagesInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   orderItems?: Prisma.OrderItemCreateNestedManyWithoutProductInput
@@ -732,6 +768,7 @@ export type ProductUncheckedCreateWithoutImagesInput = {
   stock?: number
   categoryId?: number | null
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
 }
@@ -759,6 +796,7 @@ export type ProductUpdateWithoutImagesInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   orderItems?: Prisma.OrderItemUpdateManyWithoutProductNestedInput
@@ -773,6 +811,7 @@ export type ProductUncheckedUpdateWithoutImagesInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
 }
@@ -785,6 +824,7 @@ export type ProductCreateManyCategoryInput = {
   price: runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: number
   version?: number
+  stockImportVersion?: number | null
   searchText?: string | null
 }
 
@@ -795,6 +835,7 @@ export type ProductUpdateWithoutCategoryInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUpdateManyWithoutProductNestedInput
@@ -808,6 +849,7 @@ export type ProductUncheckedUpdateWithoutCategoryInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
@@ -821,6 +863,7 @@ export type ProductUncheckedUpdateManyWithoutCategoryInput = {
   price?: Prisma.DecimalFieldUpdateOperationsInput | runtime.Decimal | runtime.DecimalJsLike | number | string
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
+  stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
@@ -873,6 +916,7 @@ export type ProductSelect<ExtArgs extends runtime.Types.Extensions.InternalArgs 
   stock?: boolean
   categoryId?: boolean
   version?: boolean
+  stockImportVersion?: boolean
   searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
   images?: boolean | Prisma.Product$imagesArgs<ExtArgs>
@@ -889,6 +933,7 @@ export type ProductSelectCreateManyAndReturn<ExtArgs extends runtime.Types.Exten
   stock?: boolean
   categoryId?: boolean
   version?: boolean
+  stockImportVersion?: boolean
   searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
 }, ExtArgs["result"]["product"]>
@@ -902,6 +947,7 @@ export type ProductSelectUpdateManyAndReturn<ExtArgs extends runtime.Types.Exten
   stock?: boolean
   categoryId?: boolean
   version?: boolean
+  stockImportVersion?: boolean
   searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
 }, ExtArgs["result"]["product"]>
@@ -915,10 +961,11 @@ export type ProductSelectScalar = {
   stock?: boolean
   categoryId?: boolean
   version?: boolean
+  stockImportVersion?: boolean
   searchText?: boolean
 }
 
-export type ProductOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "sku" | "name" | "description" | "price" | "stock" | "categoryId" | "version" | "searchText", ExtArgs["result"]["product"]>
+export type ProductOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "sku" | "name" | "description" | "price" | "stock" | "categoryId" | "version" | "stockImportVersion" | "searchText", ExtArgs["result"]["product"]>
 export type ProductInclude<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = {
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
   images?: boolean | Prisma.Product$imagesArgs<ExtArgs>
@@ -948,6 +995,10 @@ export type $ProductPayload<ExtArgs extends runtime.Types.Extensions.InternalArg
     stock: number
     categoryId: number | null
     version: number
+    /**
+     * The `version` at which an import last set `stock`. It shows that an exported file has been imported before.
+     */
+    stockImportVersion: number | null
     searchText: string | null
   }, ExtArgs["result"]["product"]>
   composites: {}
@@ -1383,6 +1434,7 @@ export interface ProductFieldRefs {
   readonly stock: Prisma.FieldRef<"Product", 'Int'>
   readonly categoryId: Prisma.FieldRef<"Product", 'Int'>
   readonly version: Prisma.FieldRef<"Product", 'Int'>
+  readonly stockImportVersion: Prisma.FieldRef<"Product", 'Int'>
   readonly searchText: Prisma.FieldRef<"Product", 'String'>
 }
     
