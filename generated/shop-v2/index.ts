@@ -26,7 +26,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
   listProducts: specbound.RequestContext & {
     params: {}
     query: {
-      /** Text within the name or description, in any letter case, or a whole SKU. */
+      /** Words in the name or description, in any order, or a whole SKU. Case, accents and punctuation are ignored. */
       q?: string
       categoryId?: Id
       minPrice?: Price

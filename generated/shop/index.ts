@@ -412,7 +412,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
   listProducts: specbound.RequestContext & {
     params: {}
     query: {
-      /** Text within the name or description, in any letter case, or a whole SKU. */
+      /** Words in the name or description, in any order, or a whole SKU. Case, accents and punctuation are ignored. */
       q?: string
       categoryId?: Id
       minPrice?: Price
@@ -615,7 +615,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
   exportProducts: specbound.RequestContext & {
     params: {}
     query: {
-      /** Text within the name or description, in any letter case, or a whole SKU. */
+      /** Words in the name or description, in any order, or a whole SKU. Case, accents and punctuation are ignored. */
       q?: string
       categoryId?: Id
       minPrice?: Price
@@ -634,7 +634,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
   listCategories: specbound.RequestContext & {
     params: {}
     query: {
-      /** Text within the name, in any letter case. */
+      /** Words in the name, in any order. Case, accents and punctuation are ignored. */
       q?: string
       /** @default "name" */
       sort: "name" | "-name" | "id" | "-id"
@@ -756,7 +756,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
   listUsers: specbound.RequestContext & {
     params: {}
     query: {
-      /** Text within the username, email address or name, in any letter case. */
+      /** Words in the username, email address or name, in any order. Case, accents and punctuation are ignored. */
       q?: string
       role?: Role
       /**

@@ -8,7 +8,7 @@ collection:
     parameters:
       - name: q
         in: query
-        description: Text within the name, in any letter case.
+        description: Words in the name, in any order. Case, accents and punctuation are ignored.
         schema: { type: string, maxLength: 200 }
       - name: sort
         in: query

@@ -124,7 +124,7 @@ parameters:
   q:
     name: q
     in: query
-    description: Text within the name or description, in any letter case, or a whole SKU.
+    description: Words in the name or description, in any order, or a whole SKU. Case, accents and punctuation are ignored.
     schema: { type: string, maxLength: 200 }
   categoryId:
     name: categoryId

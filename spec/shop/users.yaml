@@ -6,7 +6,7 @@ collection:
     parameters:
       - name: q
         in: query
-        description: Text within the username, email address or name, in any letter case.
+        description: Words in the username, email address or name, in any order. Case, accents and punctuation are ignored.
         schema: { type: string, maxLength: 254 }
       - name: role
         in: query

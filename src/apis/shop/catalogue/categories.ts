@@ -1,13 +1,14 @@
 import { deleteIfUnchanged, findPage, updateIfUnchanged } from 'specbound/prisma'
 import type { Category as Row } from '../../../../generated/prisma/client.ts'
 import type { Category, Handlers } from '../../../../generated/shop/index.ts'
+import { searchFor } from '../search.ts'
 import type { Shop } from '../shop.ts'
-import { containing, keyOf } from '../text.ts'
+import { keyOf } from '../text.ts'
 
 export const categoryHandlers = ({ prisma }: Shop) =>
   ({
     async listCategories({ query: { q, ...paging } }) {
-      const page = await findPage(prisma.category, { where: q ? { name: containing(q) } : {}, ...paging })
+      const page = await findPage(prisma.category, { where: await searchFor(prisma, q, ['name']), ...paging })
       return { status: 200, body: { ...page, items: page.items.map(present) } }
     },
 

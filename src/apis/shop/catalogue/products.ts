@@ -3,13 +3,14 @@ import { Problem, type Violation } from 'specbound'
 import { deleteIfUnchanged, findPage, updateIfUnchanged } from 'specbound/prisma'
 import type { Prisma, PrismaClient, Product as Row } from '../../../../generated/prisma/client.ts'
 import type { Handlers, Product, Replies, Requests } from '../../../../generated/shop/index.ts'
+import { searchFor } from '../search.ts'
 import type { Shop } from '../shop.ts'
 import { containing } from '../text.ts'
 
 export const productHandlers = ({ prisma }: Shop) =>
   ({
     async listProducts({ query: { sort, limit, cursor, ...filters } }) {
-      const page = await findPage(prisma.product, { where: matching(filters), sort, limit, cursor })
+      const page = await findPage(prisma.product, { where: await productFilter(prisma, filters), sort, limit, cursor })
       return { status: 200, body: { ...page, items: page.items.map(present) } }
     },
 
@@ -55,6 +56,16 @@ async function save(
 }
 
 type Filters = Omit<Requests['exportProducts']['query'], 'sort'>
+
+export async function productFilter(
+  prisma: PrismaClient,
+  { q, categoryId, minPrice, maxPrice }: Filters,
+): Promise<Prisma.ProductWhereInput> {
+  const OR = q?.trim()
+    ? [await searchFor(prisma, q, ['name', 'description']), { sku: { in: [q, q.trim()] } }]
+    : undefined
+  return { categoryId, price: { gte: minPrice, lte: maxPrice }, OR }
+}
 
 export function matching({ q, categoryId, minPrice, maxPrice }: Filters): Prisma.ProductWhereInput {
   const OR = q ? [{ name: containing(q) }, { description: containing(q) }, { sku: q }] : undefined

@@ -3,8 +3,9 @@ import { deleteIfUnchanged, findPage, updateIfUnchanged } from 'specbound/prisma
 import type { PrismaClient, User as Row } from '../../../../generated/prisma/client.ts'
 import type { Handlers, User } from '../../../../generated/shop/index.ts'
 import { cancelPendingOrdersOf } from '../orders/cancel.ts'
+import { searchFor } from '../search.ts'
 import type { Shop } from '../shop.ts'
-import { containing, keyOf } from '../text.ts'
+import { keyOf } from '../text.ts'
 import { requireSelfOrAdmin } from './access.ts'
 import { hashPassword } from './passwords.ts'
 
@@ -12,8 +13,8 @@ export const userHandlers = (shop: Shop) => {
   const { prisma } = shop
   return {
     async listUsers({ query: { q, role, ...paging } }) {
-      const OR = q ? [{ username: containing(q) }, { email: containing(q) }, { name: containing(q) }] : undefined
-      const page = await findPage(prisma.user, { where: { role, OR }, sort: '-id', ...paging })
+      const found = await searchFor(prisma, q, ['username', 'email', 'name'])
+      const page = await findPage(prisma.user, { where: { role, ...found }, sort: '-id', ...paging })
       return { status: 200, body: { ...page, items: page.items.map(present) } }
     },
 
