@@ -74,6 +74,7 @@ export class Report {
   readonly #locator: Locator
   readonly #seen = new Map<object, Set<string>>()
   readonly #saidOnce = new Set<string>()
+  #isLenient = false
 
   constructor(locator: Locator) {
     this.#locator = locator
@@ -81,7 +82,17 @@ export class Report {
 
   /** The contract cannot be used. */
   error(code: string, place: Place, message: string, remedy: string): void {
-    this.#add('error', code, place, message, remedy)
+    this.#add(this.#isLenient ? 'warning' : 'error', code, place, message, remedy)
+  }
+
+  /** Reads a part that the API can be served without. Its errors are reported as warnings. */
+  leniently<Result>(read: () => Result): Result {
+    this.#isLenient = true
+    try {
+      return read()
+    } finally {
+      this.#isLenient = false
+    }
   }
 
   /** The contract can be used, but something in it is ignored or guessed at. */

@@ -7,11 +7,10 @@ import type { Source } from './files/source.ts'
 import { Sources } from './files/sources.ts'
 import { ContractError, SetupError } from './findings.ts'
 import { asObject, type JsonObject } from './json.ts'
-import type { Contract, OutboundCall } from './model.ts'
+import type { Contract } from './model.ts'
 import { readFrom } from './origins.ts'
 import { openOverlay, overlayPathsOf } from './overlay/files.ts'
 import { readContract } from './read/contract.ts'
-import { readOutboundCalls } from './read/outbound.ts'
 import type { Reading } from './read/reading.ts'
 import { repairDocument } from './repair/document.ts'
 
@@ -29,10 +28,8 @@ export async function loadContract(path: string, options: LoadOptions = {}): Pro
   return contract
 }
 
-/** A contract whose parts have positions (see `positionOf`), with the requests that the API itself sends. */
-export interface LocatedContract extends Contract {
-  outbound: OutboundCall[]
-}
+/** A contract whose parts have positions (see `positionOf`). */
+export type LocatedContract = Contract
 
 /** As `loadContract`. The files come from `tree`, or else from the disk. */
 export async function loadLocatedContract(
@@ -41,9 +38,8 @@ export async function loadLocatedContract(
   tree?: FileTree,
 ): Promise<LocatedContract> {
   const { contract, reading, sources } = await examineContract(path, options, { tree, keepsOrigins: true })
-  const outbound = readOutboundCalls(reading, contract)
   sources.report.throwErrors()
-  return readFrom(sources.report, reading.document, { ...contract, outbound })
+  return readFrom(sources.report, reading.document, contract)
 }
 
 /** Reads as much as it can. The model is whole only if the report of `sources` holds no error. */

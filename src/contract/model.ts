@@ -14,6 +14,8 @@ export interface Contract {
   /** The path of the first server URL: empty, or with a leading and no trailing slash. */
   basePath: string
   operations: Operation[]
+  /** The webhooks and callbacks. */
+  outbound: OutboundCall[]
   /** The named schemas. Every `$ref` in the model points at one of these. */
   schemas: Record<string, Schema>
   securitySchemes: Record<string, SecurityScheme>
@@ -58,11 +60,13 @@ export interface Operation {
 
 /** A request that the API sends: a webhook, or a callback of one of its operations. */
 export interface OutboundCall {
+  /** What code calls it: a webhook's name, or `operationId.name` for a callback. It is unique. */
+  id: string
   name: string
   /** Its `path` is empty. */
   operation: Operation
-  /** `url` holds runtime expressions, such as `{$request.body#/callbackUrl}`. */
-  callback?: { after: Operation; url: string }
+  /** `url` holds runtime expressions, such as `{$request.body#/callbackUrl}`. It has `parts` if they can be evaluated. */
+  callback?: { after: Operation; url: string; parts: Expression[] | undefined }
 }
 
 /** What an operation can do to a resource. */

@@ -1,6 +1,7 @@
 import type { Contract, SecurityScheme } from '../contract/model.ts'
 import { schemesOf } from '../server/credentials.ts'
 import { atom, block, indent, key, literal, member } from './code.ts'
+import { OUTGOING_EVENTS, outgoingEvents } from './event-types.ts'
 import { NamedTypes } from './named-types.ts'
 import { aboutOperation, STATUS_TYPES } from './operation-parts.ts'
 import { generatedModule } from './output.ts'
@@ -22,7 +23,9 @@ ${STATUS_TYPES}`
 
 /** The source of a module with the types of a contract's schemas, handlers and verifiers. */
 export function generateTypes(contract: Contract): string {
-  const types = new NamedTypes(contract.schemas, ['Input', 'Received', 'Reply'], NAMES)
+  const sends = contract.outbound.length > 0
+  const exported = [...NAMES.exported, ...(sends ? [OUTGOING_EVENTS] : [])]
+  const types = new NamedTypes(contract.schemas, ['Input', 'Received', 'Reply'], { ...NAMES, exported })
   const { operations } = contract
   const handlers = operations.map((operation) => {
     const id = literal(operation.id)
@@ -39,6 +42,7 @@ export function generateTypes(contract: Contract): string {
     `/** A verifier for each security scheme. */\nexport type Security${CALLER} = ${block(verifiers(contract))}`,
     `/** What each handler is given. */\nexport type Requests${CALLER} = ${block(requests)}`,
     `/** What each handler may return. */\nexport type Replies = ${block(replies)}`,
+    ...(sends ? [outgoingEvents(contract, types)] : []),
     ...types.declarations(),
   ]
   return generatedModule('generate', ["import type * as specbound from 'specbound'", ...main, HELPERS])

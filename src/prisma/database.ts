@@ -2,6 +2,7 @@ import { channel } from 'node:diagnostics_channel'
 import { resolve } from 'node:path'
 import type { SqlDriverAdapterFactory } from '@prisma/client/runtime/client'
 import type { ServerOptions } from '../server/options.ts'
+import type { WebhookStore } from '../webhooks/store.ts'
 import { isolateQueries, transactionTimeout } from './client-internals.ts'
 import type { Driver } from './driver.ts'
 import { translateError } from './errors.ts'
@@ -43,6 +44,8 @@ export interface Database<Client> {
   }
   /** Plain SQL outside Prisma and its transactions, for a library that brings its own, such as a job queue. */
   query<Row = Record<string, unknown>>(sql: string, values?: unknown[]): Promise<Row[]>
+  /** For `createWebhooks`: events then commit with the transaction that sends them. It makes its own tables. */
+  webhookStore(): Promise<WebhookStore>
   close(): Promise<void>
 }
 
@@ -77,7 +80,7 @@ function prepare(driver: Driver, migrations: Migration[] | undefined): Promise<v
 }
 
 function assemble<Client extends AnyClient>(client: Client, driver: Driver): Omit<Database<Client>, 'dataDir'> {
-  const { prisma, inTransaction } = joinTransactions(isolateQueries(client))
+  const { prisma, inTransaction, afterCommit } = joinTransactions(isolateQueries(client))
   const store = prismaIdempotencyStore(prisma, driver, transactionTimeout(client))
   let closed: Promise<void> | undefined
   const close = (): Promise<void> => {
@@ -94,6 +97,10 @@ function assemble<Client extends AnyClient>(client: Client, driver: Driver): Omi
       if (inTransaction()) throw new Error('`query` cannot run inside a transaction. Use `prisma.$queryRaw` there.')
       refuseOpenTransaction(sql)
       return driver.query(sql, values)
+    },
+    async webhookStore() {
+      if (inTransaction()) throw new Error('`webhookStore` cannot be called inside a transaction.')
+      return (await import('./webhook-store.ts')).prismaWebhookStore(prisma, driver, afterCommit)
     },
     close,
   }

@@ -20,6 +20,11 @@ export function quoteName(name: string): string {
   return `"${name.replaceAll('"', '""')}"`
 }
 
+/** Specbound's tables live in a PostgreSQL schema of their own, where Prisma's tools do not take them for drift. */
+export function ownSchemaOf(modelSchema: string): string {
+  return quoteName(modelSchema === 'public' ? 'specbound' : `${modelSchema}_specbound`)
+}
+
 export function lastRows<Row>(results: { rows: unknown[] } | { rows: unknown[] }[]): Row[] {
   return ([results].flat().findLast(({ rows }) => rows.length > 0)?.rows ?? []) as Row[]
 }

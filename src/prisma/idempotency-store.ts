@@ -1,5 +1,5 @@
 import type { IdempotencyRecord, IdempotencyStore, IdempotentWork } from '../server/stores/idempotency-store.ts'
-import { type Driver, type Query, quoteName } from './driver.ts'
+import { type Driver, ownSchemaOf, type Query } from './driver.ts'
 import type { AnyClient } from './transactions.ts'
 
 const SWEEP_INTERVAL = 60_000
@@ -11,9 +11,8 @@ const CLAIM = `SELECT pg_try_advisory_xact_lock(hashtextextended($1, 0)) AS clai
 const IDLE_MARGIN = 5000
 const LONGEST_IDLE = 2 ** 31 - 1
 
-/** Records live in a PostgreSQL schema of their own, where Prisma's migration tools do not take them for drift. */
 function placeOf(modelSchema: string): { schema: string; table: string } {
-  const schema = quoteName(modelSchema === 'public' ? 'specbound' : `${modelSchema}_specbound`)
+  const schema = ownSchemaOf(modelSchema)
   return { schema, table: `${schema}.idempotency` }
 }
 

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { writeOf } from '../webhooks/queued.ts'
 import { shareTransactions } from './client-internals.ts'
 
 /** What every generated client has, whatever its models. */
@@ -16,6 +17,15 @@ interface Scope {
   state: 'open' | 'committed' | 'undone'
   /** Savepoints nest, so the transactions within this one take turns. */
   turn: Promise<unknown>
+  /** Only of the outermost. */
+  whenCommitted?: Set<() => void>
+}
+
+interface Joined<Client> {
+  prisma: Client
+  inTransaction(): boolean
+  /** Calls back when the outermost transaction around it has committed, or at once outside any. */
+  afterCommit(callback: () => void): void
 }
 
 type Work = ((client: AnyClient) => unknown) | PromiseLike<unknown>[]
@@ -25,7 +35,7 @@ type Members = Record<string | symbol, unknown>
  * Wraps a client so that each query runs in the innermost `$transaction` around it, with no `tx` passed down.
  * A transaction within another is a savepoint. Clients made with `$extends` share the same transactions.
  */
-export function joinTransactions<Client extends AnyClient>(root: Client): { prisma: Client; inTransaction(): boolean } {
+export function joinTransactions<Client extends AnyClient>(root: Client): Joined<Client> {
   const scopes = new AsyncLocalStorage<Scope>()
   const inTransactionOf = shareTransactions(root)
 
@@ -41,6 +51,22 @@ export function joinTransactions<Client extends AnyClient>(root: Client): { pris
     // Otherwise the rest of a `Promise.all` would write after one of its members had undone the transaction.
     if (scope?.state === 'undone') throw new Error('This query belongs to a transaction that was rolled back.')
     return scope?.client ?? root
+  }
+
+  function afterCommit(callback: () => void): void {
+    let scope = currentScope()
+    while (scope?.outer) scope = scope.outer
+    if (!scope) callback()
+    else scope.whenCommitted = (scope.whenCommitted ?? new Set()).add(callback)
+  }
+
+  /** A batch may hold events as well as queries. */
+  async function batch(caller: AnyClient, members: PromiseLike<unknown>[], options?: object): Promise<unknown> {
+    const writes = members.map(writeOf)
+    const queries = members.map((member, index) => writes[index]?.query ?? member)
+    const results = await transaction(caller, queries, options)
+    for (const write of writes) write?.written()
+    return results
   }
 
   async function transaction(caller: AnyClient, work: Work, options?: object): Promise<unknown> {
@@ -66,6 +92,7 @@ export function joinTransactions<Client extends AnyClient>(root: Client): { pris
         return scopes.run(scope, run)
       }, options)
       scope.state = 'committed'
+      for (const callback of scope.whenCommitted ?? []) callback()
       return result
     } catch (error) {
       scope.state = 'undone'
@@ -81,7 +108,8 @@ export function joinTransactions<Client extends AnyClient>(root: Client): { pris
       return (base as AnyClient) === root ? client : inTransactionOf(base, client)
     }
     const members = {
-      $transaction: (work: Work, options?: object) => transaction(joined, work, options),
+      $transaction: (work: Work, options?: object) =>
+        Array.isArray(work) ? batch(joined, work, options) : transaction(joined, work, options),
       $extends: (extension: object) =>
         typeof extension === 'function' ? extension(joined) : join(base.$extends(extension)),
     }
@@ -89,7 +117,7 @@ export function joinTransactions<Client extends AnyClient>(root: Client): { pris
     return joined
   }
 
-  return { prisma: join(root), inTransaction: () => currentScope() !== undefined }
+  return { prisma: join(root), inTransaction: () => currentScope() !== undefined, afterCommit }
 }
 
 async function inOrder(queries: PromiseLike<unknown>[]): Promise<unknown[]> {

@@ -5,6 +5,7 @@ import type { Contract, Media, Operation, Parameter, ParameterLocation } from '.
 import { type Shape, shapeOf } from '../contract/schema/shape.ts'
 import { CODECS } from '../media/codecs.ts'
 import { hrefOf } from '../media/href.ts'
+import { writeJson } from '../media/json.ts'
 import { writeParameter } from '../media/write-parameter.ts'
 import type { SampleRequest } from './request.ts'
 
@@ -38,9 +39,9 @@ function encodeBody(media: Media, value: unknown, shape: Shape): { type: string;
   const type = concreteType(media.type, typeof value !== 'string')
   if (media.kind === 'multipart') return multipart(media, value, shape)
   if (media.kind === 'form') return { type, body: form(media, value, shape) }
-  if (media.kind === 'json' || media.kind === 'hal') return { type, body: JSON.stringify(value) }
+  if (media.kind === 'json' || media.kind === 'hal') return { type, body: writeJson(value) }
   if (typeof value === 'string' && !media.derived) return { type, body: value }
-  return { type, body: CODECS[media.kind]?.write(value, shape) ?? JSON.stringify(value) }
+  return { type, body: CODECS[media.kind]?.write(value, shape) ?? writeJson(value) }
 }
 
 const WITHIN_RANGE: Record<string, string> = { 'text/*': 'text/plain', 'image/*': 'image/png' }
@@ -74,7 +75,7 @@ function multipart(media: Media, value: unknown, shape: Shape): { type: string; 
     const repeated = Array.isArray(member) && !needsJson(member, field)
     const disposition = `Content-Disposition: form-data; name="${name.replace(/["\r\n]/g, encodeURIComponent)}"`
     return (repeated ? member : [member]).map((item) => {
-      if (typeof item !== 'string') return `${disposition}\r\nContent-Type: ${JSON_TYPE}\r\n\r\n${JSON.stringify(item)}`
+      if (typeof item !== 'string') return `${disposition}\r\nContent-Type: ${JSON_TYPE}\r\n\r\n${writeJson(item)}`
       if (!(repeated ? field.items : field).binary) return `${disposition}\r\n\r\n${item}`
       const type = concreteType(media.encoding[name]?.contentTypes[0] ?? '*/*', false)
       return `${disposition}; filename="sample"\r\nContent-Type: ${type}\r\n\r\n${item}`

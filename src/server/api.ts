@@ -11,6 +11,7 @@ import type { PipelineMaker } from './pipeline.ts'
 import { type Intercept, type Middleware, prepareDispatch } from './routing/dispatch.ts'
 import { Routes } from './routing/routes.ts'
 import { Runtime } from './runtime.ts'
+import { startSenders } from './sender.ts'
 import { readSettings } from './settings.ts'
 import { bindSite, type Site } from './site.ts'
 import { unknownOptions } from './unknown-options.ts'
@@ -32,11 +33,19 @@ export interface Api {
 export async function createApi(options: ApiOptions): Promise<Api> {
   const versions = 'versions' in options ? options.versions : [options]
   const parts: ApiPart[] = []
-  for (const { contract: path, overlays: own = [], handlers, security, aroundHandler, formatError } of versions) {
+  for (const {
+    contract: path,
+    overlays: own = [],
+    handlers,
+    security,
+    aroundHandler,
+    formatError,
+    webhooks,
+  } of versions) {
     if (!path) throw new SetupError('Give `contract` the path of an OpenAPI or RAML file.')
     const overlays = 'versions' in options ? [options.overlays ?? [], own].flat() : own
     const contract = await loadContract(path instanceof URL ? fileURLToPath(path) : path, { ...options, overlays })
-    parts.push({ contract, handlers, security, aroundHandler, formatError })
+    parts.push({ contract, handlers, security, aroundHandler, formatError, webhooks })
   }
   const api = await assembleApi(parts, options)
   const { logger } = api.runtime.settings
@@ -49,6 +58,10 @@ export async function createApi(options: ApiOptions): Promise<Api> {
   const { middleware, unimplemented, fetch, listen, close } = api
   return { middleware, unimplemented, fetch, listen, close }
 }
+
+const WEBHOOKS_IN_MEMORY =
+  'Webhooks are kept in memory, outside the transactions of the database. ' +
+  'Use `createWebhooks({ store: await database.webhookStore() })`.'
 
 export interface ApiPart extends Implementation {
   contract: Contract
@@ -70,6 +83,11 @@ export async function assembleApi(
   const middleware = prepareDispatch(all, runtime, options.intercept)
   if (parts.some(({ contract }) => contract.operations.some(({ rateLimit }) => rateLimit)))
     await runtime.counters.open()
+  const senders = await startSenders(parts, options.webhooks, runtime).catch((error) => {
+    runtime.close()
+    throw error
+  })
+  const forgetsEvents = senders.some(({ durable }) => !durable) && options.translateError && options.idempotency?.store
 
   const served = { middleware, runtime, formatError: all[0]?.formatError }
   const fetcher = createFetcher(served)
@@ -78,6 +96,7 @@ export async function assembleApi(
   async function shutDown(): Promise<void> {
     const drained = runtime.drain()
     await Promise.all([fetcher, ...listeners].map((entrance) => entrance.close(drained)))
+    await Promise.all(senders.map((sender) => sender.stop()))
     runtime.close()
     await runtime.settings.close?.()
   }
@@ -85,7 +104,7 @@ export async function assembleApi(
   return {
     ...served,
     routes: all,
-    warnings: all.flatMap(({ site }) => unmappedErrors(site)),
+    warnings: [...all.flatMap(({ site }) => unmappedErrors(site)), ...(forgetsEvents ? [WEBHOOKS_IN_MEMORY] : [])],
     fetch: fetcher.fetch,
     unimplemented: all.flatMap(({ site }) =>
       site.contract.operations.map(({ id }) => id).filter((id) => !site.handlers.has(id)),

@@ -1,6 +1,7 @@
 import type { RequestHandler } from 'express'
 import type { AroundHandler, FormatError, Logger, Principal, RequestDetails } from './handler.ts'
 import type { Problem } from './problem.ts'
+import type { Sender } from './sender.ts'
 import type { IdempotencyStore } from './stores/idempotency-store.ts'
 
 /** The second stands for error handlers. Their own type would keep TypeScript from inferring the parameters of the first. */
@@ -12,6 +13,8 @@ interface Hooks {
   aroundHandler?: AroundHandler
   /** Gives every error the contract's own shape, the server's refusals included. */
   formatError?: FormatError
+  /** From `createWebhooks`. It delivers events for as long as the API runs. */
+  webhooks?: Sender
 }
 
 /** The code behind one contract. Its members are loose here; the generated types check them. */

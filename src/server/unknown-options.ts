@@ -11,6 +11,7 @@ const OF_A_MODULE: Names<HandlerModule> = {
   middleware: true,
   aroundHandler: true,
   formatError: true,
+  webhooks: true,
   passUnhandled: true,
   checkResponses: true,
   limits: true,

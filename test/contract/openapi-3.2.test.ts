@@ -85,7 +85,7 @@ paths:
       FROB: {}
     post:
       servers: [url: /elsewhere]
-      callbacks: { done: { '{$request.body#/url}': { post: {} } } }
+      callbacks: { done: { '{$url}/done': { post: {} } } }
       parameters:
         - { name: q, in: querystring, content: { application/json: { schema: {} } } }
       requestBody:
@@ -93,5 +93,5 @@ paths:
           application/jsonl: { itemSchema: { type: object } }
           multipart/mixed: { itemEncoding: { contentType: image/png } }
 `)
-  expect(placesOf(warnings).sort()).toEqual([11, 14, 15, 2, 6, 8, 9].map((line) => `api.yaml:${line} unsupported`))
+  expect(placesOf(warnings).sort()).toEqual([11, 14, 15, 6, 8, 9].map((line) => `api.yaml:${line} unsupported`))
 })

@@ -43,6 +43,8 @@ export const GRAMMAR: Record<Kind, Record<string, Slot>> = {
     components: 'components',
     paths: each('pathItem'),
     webhooks: each('pathItem'),
+    // The usual way to declare them in OpenAPI 3.0.
+    'x-webhooks': each('pathItem'),
     // Swagger 2.0 keeps its components at the top.
     parameters: each('parameter'),
     responses: each('response'),

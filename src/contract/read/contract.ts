@@ -5,6 +5,7 @@ import { readFormats } from './extensions.ts'
 import { checkReferenceHints } from './field-hints.ts'
 import { readSchemas } from './named-schemas.ts'
 import { operationNodes, readOperations } from './operations.ts'
+import { readOutboundCalls } from './outbound.ts'
 import { entries, type Reading } from './reading.ts'
 import { checkResourceHints } from './resource-hints.ts'
 import { readSecuritySchemes } from './security.ts'
@@ -17,7 +18,8 @@ export function readContract(reading: Reading): Omit<Contract, 'file' | 'files' 
   const basePath = basePathOf(entries(reading, document, 'servers')[0] ?? {})
   const schemas = readSchemas(reading)
   const operations = readOperations(reading, formats)
-  inheritDiscriminators(schemas, schemasOfOperations(operations))
+  const outbound = readOutboundCalls(reading, operations)
+  inheritDiscriminators(schemas, schemasOfOperations([...operations, ...outbound.map(({ operation }) => operation)]))
   warnOfUnserved(reading, basePath)
   const model = {
     title: String(info.title),
@@ -28,6 +30,7 @@ export function readContract(reading: Reading): Omit<Contract, 'file' | 'files' 
     // Reading the operations can add to these.
     securitySchemes: readSecuritySchemes(reading, operations),
     operations,
+    outbound,
     formats,
     document,
   }
@@ -43,14 +46,7 @@ function warnOfUnserved(reading: Reading, basePath: string): void {
   if (nodes.length === 0) {
     report.warn('no-operations', [document, 'paths'], 'This contract has no operations.', 'Add a path with a method.')
   }
-  const warnOfCalls = (holder: JsonObject, key: string): void => {
-    if (Object.keys(asObject(holder[key])).length === 0) return
-    const message = `The ${key} are shown in the documentation, but get no types and are not sent or checked.`
-    report.warnOnce('unsupported', [holder, key], message, 'Send them from your own code.')
-  }
-  warnOfCalls(document, 'webhooks')
   for (const { node, item } of nodes) {
-    warnOfCalls(node, 'callbacks')
     const holder = node.servers ? node : item
     const [server] = asList(holder.servers)
     if (!server || basePathOf(asObject(server)) === basePath) continue

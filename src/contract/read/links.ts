@@ -55,7 +55,8 @@ function readParameters({ report }: Reading, link: JsonObject, target: Operation
   return parameters
 }
 
-function parseValue(value: unknown): Expression[] | undefined {
+/** A constant, a runtime expression, or text with expressions in braces. Undefined if one cannot be evaluated. */
+export function parseValue(value: unknown): Expression[] | undefined {
   if (typeof value !== 'string') return [{ from: 'constant', value }]
   const pieces = value.startsWith('$') ? ['', value] : value.split(/\{(\$[^}]+)\}/)
   const parts = pieces.flatMap((piece, index): (Expression | undefined)[] => {

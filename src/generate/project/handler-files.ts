@@ -7,16 +7,26 @@ import { errorFile } from './error-file.ts'
 /** Windows gives these names to devices, whatever extension follows. */
 const DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/
 
+const WEBHOOKS = `import { createWebhooks } from 'specbound'
+import type { OutgoingEvents } from '../generated/api/index.ts'
+import { database } from './database.ts'
+
+/** In a handler or a job: \`await webhooks.send(name, { body })\`. Callbacks are signed with \`WEBHOOK_SECRETS\`. */
+export const webhooks = createWebhooks<OutgoingEvents>({ store: await database.webhookStore() })
+`
+
 /** A file for each resource with no handler written yet, and the module that joins them, by path. */
 export function handlerFiles(contract: Contract, secured: boolean): Record<string, string> {
   const resources = [...byResource(contract.operations)]
   const errors = errorFile(contract)
+  const sends = contract.outbound.length > 0
   const module = [
     "import type { HandlerModule } from 'specbound'",
     "import { database } from './database.ts'",
     ...(errors ? ["import { formatError } from './errors.ts'"] : []),
     ...resources.map(([file]) => `import { ${exportName(file)} } from './handlers/${file}.ts'`),
     ...(secured ? ["import { security } from './security.ts'"] : []),
+    ...(sends ? ["import { webhooks } from './webhooks.ts'"] : []),
     '',
     'export default {',
     '  ...database.serverOptions,',
@@ -25,11 +35,17 @@ export function handlerFiles(contract: Contract, secured: boolean): Record<strin
     '  },',
     ...(secured ? ['  security,'] : []),
     ...(errors ? ['  formatError,'] : []),
+    ...(sends ? ['  webhooks,'] : []),
     '} satisfies HandlerModule',
     '',
   ]
   const files = resources.map(([file, operations]) => [`src/handlers/${file}.ts`, handlerFile(file, operations)])
-  return { ...Object.fromEntries(files), ...(errors && { 'src/errors.ts': errors }), 'src/index.ts': module.join('\n') }
+  return {
+    ...Object.fromEntries(files),
+    ...(errors && { 'src/errors.ts': errors }),
+    ...(sends && { 'src/webhooks.ts': WEBHOOKS }),
+    'src/index.ts': module.join('\n'),
+  }
 }
 
 /** By the first segment of the path that says what a thing is, made into a file name. */

@@ -22,6 +22,8 @@ export class Metrics {
   readonly #counters = new Map<string, { help: string; counts: Map<string, number> }>()
   /** For requests that reach no operation. */
   readonly unmatched = this.tally('', '')
+  /** Each renders the metrics of something other than requests. */
+  readonly others: (() => string)[] = []
 
   tally(version: string, operation: string): Tally {
     const labels = `operation="${escapeLabel(operation)}",version="${escapeLabel(version)}"`
@@ -61,10 +63,10 @@ export class Metrics {
       `# TYPE ${counter} counter`,
       ...[...counts].map(([labels, count]) => `${counter}{${labels}} ${count}`),
     ])
-    return `${[...counts, ...times, ...others].join('\n')}\n`
+    return `${[...counts, ...times, ...others].join('\n')}\n${this.others.map((render) => render()).join('')}`
   }
 }
 
-function escapeLabel(value: string): string {
+export function escapeLabel(value: string): string {
   return value.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n')
 }

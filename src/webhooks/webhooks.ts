@@ -1,0 +1,80 @@
+import { START } from '../server/sender.ts'
+import type { AddressPolicy } from './addresses.ts'
+import { deliveriesOf, endpointsOf } from './management.ts'
+import type { Outbox } from './outbox.ts'
+import { LazyWrite, type Write } from './queued.ts'
+import { readWebhookSettings, type WebhookSettings } from './settings.ts'
+import type { EventContent, WebhookOptions, Webhooks } from './types.ts'
+
+/** Milliseconds after which an event that nobody has awaited is reported. */
+const AWAIT_PATIENCE = 10_000
+
+/** Makes the sender of a contract's webhooks and callbacks. `Events` is the generated `OutgoingEvents`. */
+export function createWebhooks<Events = Record<string, EventContent>>(options: WebhookOptions = {}): Webhooks<Events> {
+  return webhooksWith(readWebhookSettings(options)) as Webhooks<never>
+}
+
+/** The HTTP client and the rest of the delivery code load when an API starts with it. */
+export function webhooksWith(settings: WebhookSettings): Webhooks {
+  const { store, allow, onlyAllowed } = settings
+  /** One for each API that runs with it. The newest takes the events, as after a reload. */
+  const outboxes: Outbox[] = []
+  let hasStarted = (): void => {}
+  let loaded: Promise<AddressPolicy> | undefined
+  const policy = (): Promise<AddressPolicy> => {
+    loaded ??= import('./addresses.ts').then(({ AddressPolicy }) => new AddressPolicy(allow, onlyAllowed))
+    return loaded
+  }
+
+  function current(): Outbox {
+    const outbox = outboxes.at(-1)
+    if (outbox) return outbox
+    throw new Error(
+      'No running API has these webhooks. Put them beside the handlers, as `webhooks`. ' +
+        'A job that starts before the API must first await `webhooks.started`.',
+    )
+  }
+
+  return {
+    started: new Promise((resolve) => {
+      hasStarted = resolve
+    }),
+    send(name, event) {
+      let write: Write
+      try {
+        // Now, so that it has the values and the transaction of this call.
+        write = current().prepare(name, event ?? {})
+      } catch (error) {
+        return watched(name, outboxes.at(-1), () => {
+          throw error
+        })
+      }
+      return watched(name, outboxes.at(-1), () => write)
+    },
+    callbackUrl: (name, request, response) => current().callbackUrl(name, request, response),
+    endpoints: endpointsOf(store, policy, () => outboxes.at(-1)?.webhookNames),
+    deliveries: deliveriesOf(store, () => outboxes.at(-1)?.worker.wake()),
+    async [START](contracts, runtime) {
+      const { Outbox } = await import('./outbox.ts')
+      const outbox = new Outbox(contracts, runtime, settings, await policy())
+      outboxes.push(outbox)
+      hasStarted()
+      return {
+        durable: store.durable,
+        async stop() {
+          await outbox.worker.stop()
+          outboxes.splice(outboxes.indexOf(outbox), 1)
+        },
+      }
+    },
+  }
+}
+
+function watched(event: string, outbox: Outbox | undefined, take: () => Write): LazyWrite {
+  const report = (): void => outbox?.logger.error({ event }, '`webhooks.send` was not awaited, so nothing was sent')
+  const timer = setTimeout(report, AWAIT_PATIENCE).unref()
+  return new LazyWrite(() => {
+    clearTimeout(timer)
+    return take()
+  })
+}
