@@ -4,8 +4,9 @@ import { NamedTypes } from '../named-types.ts'
 import { aboutOperation, STATUS_TYPES } from '../operation-parts.ts'
 import { generatedModule } from '../output.ts'
 import { callerRequestType, callType, resultTypes } from './call-types.ts'
+import { incomingEvents } from './incoming-events.ts'
 import { planFor } from './plan.ts'
-import { RUNTIME_EXPORTS, runtimeSource } from './runtime.ts'
+import { RUNTIME_EXPORTS, runtimeSource, VERIFIER_EXPORTS, verifierSource } from './runtime.ts'
 
 const COMMENTS = /^ *\/\/.*|\/\*\*[\s\S]*?\*\//gm
 
@@ -19,10 +20,16 @@ export interface ClientPresets {
 
 /** The source of a TypeScript client for a contract: one module, with no imports. */
 export function generateClient(contract: Contract, presets: ClientPresets = {}): string {
-  const runtime = runtimeSource()
+  const hasEvents = contract.outbound.length > 0
+  const runtime = hasEvents ? `${runtimeSource()}\n\n${verifierSource()}` : runtimeSource()
+  const ofEvents = hasEvents ? ['IncomingEvent', ...VERIFIER_EXPORTS] : []
   const types = new NamedTypes(contract.schemas, ['Input'], {
-    exported: ['ApiClient', 'ApiClientOptions', 'Requests', 'Results', ...RUNTIME_EXPORTS],
-    used: ['AsyncIterable', ...(runtime.replace(COMMENTS, '').match(/\b[A-Z]\w*/g) ?? [])],
+    exported: ['ApiClient', 'ApiClientOptions', 'Requests', 'Results', ...RUNTIME_EXPORTS, ...ofEvents],
+    used: [
+      'AsyncIterable',
+      ...(hasEvents ? ['Extract'] : []),
+      ...(runtime.replace(COMMENTS, '').match(/\b[A-Z]\w*/g) ?? []),
+    ],
   })
   const { operations } = contract
   const calls = operations.map((each) =>
@@ -40,6 +47,7 @@ export function generateClient(contract: Contract, presets: ClientPresets = {}):
     `export type ApiClient = ${block(calls)}`,
     `/** What each operation takes. */\nexport type Requests = ${block(requests)}`,
     `/** What each operation resolves to. */\nexport type Results = ${block(results)}`,
+    ...(hasEvents ? incomingEvents(contract, types) : []),
     ...types.declarations(),
     `const PLANS: Plan[] = [\n${plans.join('')}]`,
     STATUS_TYPES,

@@ -13,6 +13,13 @@ export function runtimeSource(): string {
   return joinModules('client/', (name) => RUNTIME_EXPORTS.includes(name))
 }
 
+/** What it also exports for a contract with webhooks or callbacks. */
+export const VERIFIER_EXPORTS = ['EventVerificationError', 'SignedRequest', 'VerifyOptions']
+
+export function verifierSource(): string {
+  return joinModules('webhooks/', (name) => VERIFIER_EXPORTS.includes(name))
+}
+
 /** The same for templates/query. Its types stay exported, so that a user's own declaration files can name them. */
 export function queryRuntimeSource(): string {
   return joinModules('query/', (name) => /^[A-Z]/.test(name) && name !== 'Entry' && name !== 'Target')
