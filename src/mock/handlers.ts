@@ -5,6 +5,7 @@ import type { Exchange } from '../server/exchange.ts'
 import type { Handler, HandlerRequest, Principal, Reply } from '../server/handler.ts'
 import { isProblem, Problem } from '../server/problem.ts'
 import { exchangeOf } from '../server/stages/call-handler.ts'
+import type { EventSettings, MockEvents } from './events.ts'
 import { type ExampleSettings, Examples } from './examples.ts'
 import { type Preferences, readPreferences } from './preferences.ts'
 import { refusal } from './refusal.ts'
@@ -24,6 +25,14 @@ export function mockHandlers(
   return Object.fromEntries(
     operations.map((operation) => [operation.id, handlerFor(contract, operation, settings, state)]),
   )
+}
+
+/** What sends the mock's events. Its code loads only for a contract that has some. */
+export async function mockEventsOf(
+  contract: Contract,
+  settings: EventSettings & ExampleSettings,
+): Promise<MockEvents | undefined> {
+  return contract.outbound.length > 0 ? new (await import('./events.ts')).MockEvents(contract, settings) : undefined
 }
 
 function handlerFor(contract: Contract, operation: Operation, settings: ExampleSettings, state?: State): Handler {

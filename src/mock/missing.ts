@@ -6,11 +6,15 @@ import { schemesOf } from '../server/credentials.ts'
 import type { Handler } from '../server/handler.ts'
 import { Problem } from '../server/problem.ts'
 import type { Mocking } from '../server/site.ts'
-import { acceptingAnyone, mockHandlers } from './handlers.ts'
+import type { EventSettings } from './events.ts'
+import { acceptingAnyone, mockEventsOf, mockHandlers } from './handlers.ts'
 import { problemHeaders } from './headers.ts'
 
 /** Gives each operation that has no handler one from the mock, and says what it did. */
-export function withMissingMocked(part: ApiPart): { part: ApiPart & Mocking; notes: string[] } {
+export async function withMissingMocked(
+  part: ApiPart,
+  settings: EventSettings = {},
+): Promise<{ part: ApiPart & Mocking; notes: string[] }> {
   const { contract, handlers = {}, security = {} } = part
   const isReal = ({ id }: Operation): boolean => Object.hasOwn(handlers, id) && handlers[id] !== undefined
   const real = contract.operations.filter(isReal)
@@ -18,6 +22,10 @@ export function withMissingMocked(part: ApiPart): { part: ApiPart & Mocking; not
   // A scheme that guards any real handler still needs its real verifier.
   const guarding = schemesOf(real)
   const open = schemesOf(mocked).filter((scheme) => !security[scheme] && !guarding.includes(scheme))
+
+  const hasCallbacks = contract.outbound.some(({ callback }) => callback && !isReal(callback.after))
+  const events = hasCallbacks ? await mockEventsOf(contract, settings) : undefined
+  const made = mockHandlers(contract, mocked, {})
 
   const own = bound(handlers)
   const readsMock = real.filter((write) => {
@@ -36,11 +44,14 @@ export function withMissingMocked(part: ApiPart): { part: ApiPart & Mocking; not
   return {
     part: {
       contract,
-      handlers: { ...own, ...mockHandlers(contract, mocked, {}) },
+      handlers: { ...own, ...(events?.firing(made) ?? made) },
       security: { ...bound(security), ...acceptingAnyone(contract, open) },
       problemHeaders: problemHeaders(contract, mocked),
     },
-    notes: notes.filter(([, names]) => names.length > 0).map(([what, names]) => `${what}: ${names.join(', ')}`),
+    notes: notes
+      .filter(([, names]) => names.length > 0)
+      .map(([what, names]) => `${what}: ${names.join(', ')}`)
+      .concat(events?.notes ?? []),
   }
 }
 

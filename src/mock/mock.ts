@@ -7,14 +7,16 @@ import { send } from '../server/http/send.ts'
 import type { Served } from '../server/http/server.ts'
 import { Problem } from '../server/problem.ts'
 import { memoryIdempotencyStore } from '../server/stores/idempotency-store.ts'
+import { serveEventRequest } from './event-route.ts'
+import type { EventSettings, MockEvents } from './events.ts'
 import type { ExampleSettings } from './examples.ts'
-import { acceptingAnyone, mockHandlers } from './handlers.ts'
+import { acceptingAnyone, mockEventsOf, mockHandlers } from './handlers.ts'
 import { problemHeaders } from './headers.ts'
 import { LONGEST_DELAY } from './preferences.ts'
 import { declaredErrors } from './refusal.ts'
 import { State } from './state/state.ts'
 
-export interface MockOptions extends ExampleSettings {
+export interface MockOptions extends ExampleSettings, EventSettings {
   stateful?: boolean
   /** The file that seeds and keeps the state. It implies `stateful`. */
   data?: string
@@ -23,6 +25,8 @@ export interface MockOptions extends ExampleSettings {
 
 export interface Mock extends Api, Served {
   readonly state: State | undefined
+  /** Only for a contract with webhooks or callbacks. */
+  readonly events: MockEvents | undefined
   reset(): void
 }
 
@@ -32,7 +36,9 @@ export const RESET_PATH = '/__mock/reset'
 export async function createMock(contract: Contract, options: MockOptions = {}, earlier?: Mock): Promise<Mock> {
   const stateful = options.stateful || options.data !== undefined
   const state = stateful ? new State(contract, options.data, earlier?.state) : undefined
-  const handlers = mockHandlers(contract, contract.operations, options, state)
+  const events = await mockEventsOf(contract, options)
+  const plain = mockHandlers(contract, contract.operations, options, state)
+  const handlers = events?.firing(plain) ?? plain
   const security = acceptingAnyone(contract, Object.keys(contract.securitySchemes))
   const isOpen = !process.env.CORS_ORIGINS
   let answers = memoryIdempotencyStore()
@@ -59,6 +65,7 @@ export async function createMock(contract: Contract, options: MockOptions = {}, 
     idempotency: { store: { run: (request, work) => answers.run(request, work) } },
     intercept(exchange) {
       if (isOpen) allowAnyOrigin(exchange)
+      if (events && serveEventRequest(exchange, contract.basePath, events)) return true
       if (exchange.path !== RESET_PATH && exchange.path !== contract.basePath + RESET_PATH) return false
       if (isPreflight(exchange)) allowPreflight(exchange, 'POST')
       else if (exchange.method === 'POST') reset()
@@ -67,7 +74,7 @@ export async function createMock(contract: Contract, options: MockOptions = {}, 
       return true
     },
   })
-  return { ...api, state, reset }
+  return { ...api, state, events, reset }
 }
 
 /** By name rather than `*`, which browsers refuse for a page that sends cookies. */

@@ -6,6 +6,7 @@ import { createMock, type Mock, type MockOptions } from '../../mock/mock.ts'
 import { loadPrism } from '../../mock/prism.ts'
 import { summaryOf } from '../../mock/summary.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
+import { withMockEventOptions } from '../mock-event-flags.ts'
 import { checkOut, type ListenFlags, serveVersion, type Version, withListenOptions } from '../serving.ts'
 
 type Flags = ContractFlags & ListenFlags & MockOptions & { watch?: boolean; out?: string }
@@ -14,7 +15,7 @@ interface MockVersion extends Version {
   api: Mock
 }
 
-export const command: Command = withListenOptions(withContractOptions(new Command('mock')))
+export const command: Command = withMockEventOptions(withListenOptions(withContractOptions(new Command('mock'))))
   .description('run a mock of the API, with no code')
   .argument('<contract>', "the contract's main file")
   .option('-d, --dynamic', 'make up new data for each request, instead of the examples')
@@ -50,5 +51,9 @@ async function load(contract: Contract, flags: Flags, earlier?: Mock): Promise<M
   const options = { ...flags, dynamic: flags.dynamic || flags.seed !== undefined }
   for (const warning of await fakerWarnings(contract, flags)) console.error(describeFinding(warning))
   const api = await createMock(contract, options, earlier)
-  return { api, contracts: [contract], notes: summaryOf(contract, options, api.state) }
+  return {
+    api,
+    contracts: [contract],
+    notes: [...summaryOf(contract, options, api.state), ...(api.events?.notes ?? [])],
+  }
 }

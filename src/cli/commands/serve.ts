@@ -1,17 +1,20 @@
 import { Command } from 'commander'
 import { SetupError } from '../../contract/findings.ts'
 import type { Contract } from '../../contract/model.ts'
+import type { EventSettings } from '../../mock/events.ts'
 import type { ApiPart } from '../../server/api.ts'
 import { assembleVersion } from '../assemble.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { collect } from '../flags.ts'
 import { handlerFile, loadHandlerModule } from '../handler-module.ts'
+import { withMockEventOptions } from '../mock-event-flags.ts'
 import { checkOut, type ListenFlags, serveVersion, type Version, withListenOptions } from '../serving.ts'
 
 type Flags = ContractFlags &
-  ListenFlags & { handlers?: string[]; mockMissing?: boolean; watch?: boolean; out?: string[] }
+  ListenFlags &
+  EventSettings & { handlers?: string[]; mockMissing?: boolean; watch?: boolean; out?: string[] }
 
-export const command: Command = withListenOptions(withContractOptions(new Command('serve')))
+export const command: Command = withMockEventOptions(withListenOptions(withContractOptions(new Command('serve'))))
   .description('run the API')
   .argument('<contract...>', 'the contract, or several versions of it')
   .option('--handlers <module>', 'the JavaScript or TypeScript handlers; one for each contract', collect)
@@ -27,8 +30,13 @@ export const command: Command = withListenOptions(withContractOptions(new Comman
     else await serveVersion(await load(await openAll(paths, flags), flags), flags)
   })
 
-function checkFlags(paths: string[], { handlers, mockMissing, watch, out }: Flags): void {
+function checkFlags(paths: string[], { handlers, mockMissing, watch, out, webhookAllow, webhookSecret }: Flags): void {
   if (mockMissing) refuseInProduction()
+  else if (webhookAllow || webhookSecret) {
+    throw new SetupError(
+      '--webhook-allow and --webhook-secret are for --mock-missing. For your handlers, set WEBHOOK_ALLOW and WEBHOOK_SECRETS.',
+    )
+  }
   if (!handlers && !mockMissing) {
     throw new SetupError('Give --handlers <module>. To run with no handlers, use `specbound mock`.')
   }
@@ -76,12 +84,12 @@ async function serveWatched(paths: string[], flags: Flags): Promise<void> {
 
 function load(contracts: Contract[], flags: Flags, importFile?: (file: string) => Promise<unknown>): Promise<Version> {
   const loaders = (flags.handlers ?? []).map((path) => () => loadHandlerModule(path, importFile))
-  return assembleVersion(contracts, loaders, flags.mockMissing ? mockMissing : undefined)
+  return assembleVersion(contracts, loaders, flags.mockMissing ? (parts) => mockMissing(parts, flags) : undefined)
 }
 
-async function mockMissing(parts: ApiPart[]): Promise<{ part: ApiPart; notes: string[] }[]> {
+async function mockMissing(parts: ApiPart[], flags: Flags): Promise<{ part: ApiPart; notes: string[] }[]> {
   // Again, since a handler module may have loaded a `.env` file.
   refuseInProduction()
   const { withMissingMocked } = await import('../../mock/missing.ts')
-  return parts.map(withMissingMocked)
+  return Promise.all(parts.map((part) => withMissingMocked(part, flags)))
 }
