@@ -1,6 +1,7 @@
 import { SetupError } from '../contract/findings.ts'
 import type { Contract } from '../contract/model.ts'
 import { type Api, assembleApi } from '../server/api.ts'
+import { digest } from '../server/digest.ts'
 import { prepareEndpoints } from '../server/endpoints/endpoints.ts'
 import { Exchange } from '../server/exchange.ts'
 import type { Handler } from '../server/handler.ts'
@@ -12,6 +13,7 @@ import { Versions } from '../server/routing/versions.ts'
 import { readAddress } from './address.ts'
 import { unverifiedSchemes } from './authentication.ts'
 import type { Backend } from './backend.ts'
+import { type Cache, createCache } from './cache/cache.ts'
 import { dropConnectionOptions } from './hop-by-hop.ts'
 import { prepareForwarding, prepareTakenOver } from './pipeline.ts'
 import { prepareReportOnly } from './report-only.ts'
@@ -28,8 +30,12 @@ export interface GatewaySettings {
   upstreamAuth?: boolean
   /** Seconds for which the upstream may be silent. By default it is `limits.requestTime`. */
   timeout?: number
-  /** Bytes of responses that the cache holds in memory. With 0 there is no cache. */
+  /** Bytes of responses that the cache holds in memory. 64 MiB by default, and with 0 nothing is stored. */
   cacheSize?: number
+  /** Bytes in the largest response that is cached. 1 MiB by default. */
+  cacheEntrySize?: number
+  /** How many variants of one URL are cached. 16 by default. */
+  cacheVariants?: number
   /** The most bytes of a response that are read to convert, link or check it. 8 MiB by default. */
   responseSize?: number
   /** Let `%2F` in a path parameter through, for an upstream that does not take it for a slash. */
@@ -47,11 +53,19 @@ export async function assembleGateway(
   module: HandlerModule,
 ): Promise<Api & Served & { warnings: string[] }> {
   const { reportOnly = false, upstreamAuth = false, responseSize = 8 * 1024 * 1024 } = settings
+  const { cacheSize, cacheEntrySize, cacheVariants } = settings
   const address = readAddress(settings.upstream)
   const { requestTime = 30 } = module.limits ?? {}
   const timeout = settings.timeout ?? requestTime
-  for (const [name, value] of Object.entries({ timeout, responseSize })) {
-    if (!(typeof value === 'number' && value > 0)) throw new SetupError(`${name} must be a number above zero.`)
+  for (const [name, value] of Object.entries({
+    timeout,
+    responseSize,
+    cacheSize: cacheSize || undefined,
+    cacheEntrySize,
+    cacheVariants,
+  })) {
+    if (value !== undefined && !(typeof value === 'number' && value > 0))
+      throw new SetupError(`${name} must be a number above zero.`)
   }
   const upstreamSchemes = unverifiedSchemes(contract, module, upstreamAuth || reportOnly)
   const remote = contract.operations.filter(({ id }) => module.handlers?.[id] === undefined)
@@ -59,6 +73,7 @@ export async function assembleGateway(
   // Requests arrive only after the API exists, and by then so do these.
   let backend: Backend
   let intercept: Intercept
+  let cache: Cache | undefined
   const standIns = remote.map((operation): [string, Handler] => [
     operation.id,
     readerOf(contract, operation, () => backend),
@@ -84,6 +99,7 @@ export async function assembleGateway(
       limits: { ...module.limits, requestTime: Math.max(requestTime, timeout + MARGIN) },
       intercept: (exchange) => intercept(exchange),
       async close() {
+        cache?.close()
         await upstream.close()
         await module.close?.()
       },
@@ -91,10 +107,24 @@ export async function assembleGateway(
   )
   const { runtime, routes } = api
   const upstream = new Upstream(address, Math.min(timeout, runtime.settings.limits.requestTime), runtime)
+  if (!reportOnly) {
+    const { redisUrl, logger } = runtime.settings
+    // Instances share entries by the upstream's URL, which all sockets would otherwise have in common.
+    const origin = address.socketPath ? `http://${digest(address.socketPath)}.localhost` : address.origin
+    const limits = { size: cacheSize, entrySize: cacheEntrySize, variants: cacheVariants }
+    cache = await createCache({
+      contract,
+      upstream: origin + address.basePath,
+      redisUrl,
+      logger,
+      metrics: runtime.metrics,
+      ...limits,
+    })
+  }
   backend = {
     address,
-    send: upstream.send,
-    invalidate: async () => {},
+    send: cache?.wrap(upstream.send) ?? upstream.send,
+    invalidate: async (request, response) => cache?.invalidate(request, response),
     upstreamSchemes,
     // Unlike a handler's responses, the upstream's are checked in production too, since a check refuses nothing.
     checksResponses: module.checkResponses ?? (!process.env.CHECK_RESPONSES || runtime.settings.checkResponses),

@@ -15,15 +15,25 @@ export interface GatewayOptions extends GatewaySettings, HandlerModule, LoadOpti
 /** A gateway that is ready for requests. */
 export type Gateway = Pick<Api, 'fetch' | 'middleware' | 'listen' | 'close'>
 
+const SETTINGS: Record<keyof GatewaySettings, true> = {
+  upstream: true,
+  reportOnly: true,
+  upstreamAuth: true,
+  timeout: true,
+  cacheSize: true,
+  cacheEntrySize: true,
+  cacheVariants: true,
+  responseSize: true,
+  allowEncodedSlashes: true,
+}
+
 /** Puts the contract's pipeline in front of another server. Throws a `SetupError` if that cannot be done safely. */
 export async function createGateway(options: GatewayOptions): Promise<Gateway> {
-  const { upstream, reportOnly, upstreamAuth, timeout, cacheSize, responseSize, allowEncodedSlashes, ...module } =
-    options
   const { contract: path } = options
   if (!path) throw new SetupError('Give `contract` the path of an OpenAPI or RAML file.')
   const contract = await loadContract(path instanceof URL ? fileURLToPath(path) : path, options)
-  const settings = { upstream, reportOnly, upstreamAuth, timeout, cacheSize, responseSize, allowEncodedSlashes }
-  const { fetch, middleware, listen, close, runtime, warnings } = await assembleGateway(contract, settings, module)
+  const module = Object.fromEntries(Object.entries(options).filter(([name]) => !Object.hasOwn(SETTINGS, name)))
+  const { fetch, middleware, listen, close, runtime, warnings } = await assembleGateway(contract, options, module)
   const all = [...contract.warnings.map((each) => describeFinding(each)), ...unknownOptions(module, 'api'), ...warnings]
   for (const warning of all) runtime.settings.logger?.warn(warning)
   return { fetch, middleware, listen, close }

@@ -15,7 +15,9 @@ export const command: Command = withListenOptions(withContractOptions(new Comman
   .option('--report-only', 'refuse and change nothing; log and count what breaks the contract')
   .option('--upstream-auth', 'leave security schemes that have no verifier to the upstream')
   .option('--timeout <seconds>', 'how long the upstream may be silent (default: 30)', amountOf(1))
-  .option('--cache-size <MiB>', 'the memory for cached responses; 0 turns the cache off', amountOf(2 ** 20))
+  .option('--cache-size <MiB>', 'the memory for cached responses; 0 turns it off (default: 64)', amountOf(2 ** 20))
+  .option('--cache-entry-size <MiB>', 'the largest response to cache (default: 1)', amountOf(2 ** 20))
+  .option('--cache-variants <number>', 'how many variants of one URL to cache (default: 16)', amountOf(1))
   .option('--response-size <MiB>', 'the largest response to convert, link or check (default: 8)', amountOf(2 ** 20))
   .option('--allow-encoded-slashes', 'let %2F in a path parameter through')
   .action(async (path: string, flags: Flags) => {
