@@ -48,6 +48,7 @@ export function prepareForwarding(site: Site, operation: Operation, backend: Bac
       // For links, locks and idempotency keys, which must tell neighbouring 64-bit ids apart.
       input.params = withDigitsOf(path, input.params)
       input.query = withDigitsOf(search, input.query)
+      bodies.restoreDigits(exchange)
       return interpret(exchange, methodOf(exchange), await forward(exchange))
     },
   })

@@ -156,6 +156,11 @@ class Call implements Dispatcher.DispatchHandler {
   }
 
   onResponseError(_: unknown, error: NodeJS.ErrnoException): void {
+    // undici takes the Content-Length of a 304, which is that of the full response, for a body that is missing.
+    if (this.#response?.status === 304 || this.#response?.status === 204) {
+      this.onResponseEnd()
+      return
+    }
     if (this.#mayRetry && !this.#isAbandoned && DROPPED.includes(error.code ?? '')) {
       this.#mayRetry = false
       this.#controller = undefined
@@ -171,6 +176,10 @@ class Call implements Dispatcher.DispatchHandler {
   }
 
   #awaitBody(response: UpstreamResponse): void {
+    if (response.status === 304 || response.status === 204) {
+      this.#resolve(response)
+      return
+    }
     const { 'content-type': type = '', 'content-length': length } = response.headers
     if (!type.includes('text/event-stream')) this.#watchSilence()
     if (Number(length) <= SHORT_BODY) return

@@ -88,7 +88,7 @@ test('HEAD, 204, 304 and 206 keep their meaning, and are no drift', async () => 
     if (req.method === 'DELETE') res.writeHead(204).end()
     else if (req.method === 'HEAD') res.writeHead(200, { ...type, 'content-length': 1234 }).end()
     else if (req.headers.range) res.writeHead(206, { ...type, 'content-range': 'bytes 0-1/9' }).end('{"')
-    else res.writeHead(304, { etag: '"v1"' }).end()
+    else res.writeHead(304, { etag: '"v1"', 'content-length': 9 }).end()
   })
   const head = await send('/v1/things/1', { method: 'HEAD' })
   expect([seen[0].method, head.headers['content-length'], head.headers.etag]).toEqual(['HEAD', '1234', undefined])
@@ -97,7 +97,7 @@ test('HEAD, 204, 304 and 206 keep their meaning, and are no drift', async () => 
   const part = await send('/v1/things/1', { headers: { range: 'bytes=0-1' } })
   expect(part).toMatchObject({ status: 206, text: '{"', headers: { 'content-range': 'bytes 0-1/9' } })
   const same = await send('/v1/things/1', { headers: { 'if-none-match': '"v1"' } })
-  expect([same.status, same.headers.etag, same.headers['content-length']]).toEqual([304, '"v1"', undefined])
+  expect([same.status, same.headers.etag, same.headers['content-length']]).toEqual([304, '"v1"', '9'])
   expect(warnings()).toEqual([])
 })
 
@@ -221,7 +221,7 @@ test('the docs, the bookmark and the metrics are served without the upstream', a
   const published = (await send('/openapi.json')).body
   expect(published.paths['/things'].get.responses[501]).toBeUndefined()
   expect((await send('/v1')).body._links.listThings).toBeDefined()
-  expect((await send('/metrics')).text).toContain('# TYPE gateway_response_drift_total counter')
+  expect((await send('/metrics')).text).toContain('http_requests_total{operation="getRoot"')
   expect(seen).toEqual([])
 })
 

@@ -21,6 +21,8 @@ import { CHECKED_FIRST, prepareUpload } from './upload.ts'
 export interface RequestBodies {
   /** Takes the place of the pipeline's parser. It keeps the bytes, or leaves an upload unread. */
   parse: BodyParser
+  /** Puts the digits that parsing has rounded back into the input's body, once that has been validated. */
+  restoreDigits(exchange: Exchange): void
   /** Gives the body to send, and makes `headers` describe it. */
   open(exchange: Exchange, headers: MessageHeaders): MessageBody | undefined | Promise<MessageBody>
 }
@@ -39,6 +41,7 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
   const parse = prepareBody(site, operation)
   const openUpload = prepareUpload(site, parse)
   const openers = new WeakMap<Exchange, Opener>()
+  const texts = new WeakMap<Exchange, Buffer>()
 
   async function parseUndeclared(exchange: Exchange): Promise<undefined> {
     const { req } = exchange
@@ -56,10 +59,10 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
     const media = await parse?.(exchange, violations)
     const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)
     const refuse = (detail: string): number => violations.push({ in: 'body', pointer: '', detail, code: 'ambiguous' })
+    if (media?.kind !== 'multipart' && !(input.body instanceof File)) texts.set(exchange, bytes)
     const miscased = media && miscasedField(input.body, shapeOf(schemas, media.schema))
     if (miscased) violations.push(miscased)
     if (media?.derived) {
-      // Before validation, which adds defaults.
       const exact = withDigitsOf(bytes.toString(), input.body, () =>
         refuse('has numbers that are too long to tell apart'),
       )
@@ -114,6 +117,11 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
       if (isKeyed) return parseToDisk(exchange, violations)
       openers.set(exchange, () => openUpload(exchange, isOpaque ? undefined : media))
       return undefined
+    },
+    restoreDigits(exchange) {
+      const { input } = exchange
+      const bytes = input.body === undefined ? undefined : texts.get(exchange)
+      if (bytes) input.body = withDigitsOf(bytes.toString('latin1'), input.body)
     },
     open(exchange, headers) {
       const opener = operation.body || hasBody(exchange.req) ? openers.get(exchange) : undefined

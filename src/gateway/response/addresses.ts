@@ -30,10 +30,10 @@ export function prepareRewriting(
     // An upstream that honours X-Forwarded-Host names the right host, but with its own base path.
     const own = [req.headers.host, req.headers['x-forwarded-host'], ABSOLUTE.exec(prefix)?.[1]]
     if (!own.some((each) => each !== undefined && withoutDefaultPort(String(each)) === named)) return url
-    const inside = address.basePath === basePath ? undefined : rebase(path, address.basePath, basePath)
     const mount = ABSOLUTE.exec(prefix)?.[2] ?? prefix
-    if (inside === undefined || (mount !== '' && path.startsWith(`${mount}/`))) return url
-    return url.slice(0, url.length - rest.length) + mount + inside
+    const isRight = basePath.length > address.basePath.length && rebase(path, mount + basePath, '') !== undefined
+    const inside = rebase(path, mount + address.basePath, basePath) ?? rebase(path, address.basePath, basePath)
+    return isRight || inside === undefined ? url : url.slice(0, url.length - rest.length) + mount + inside
   }
 
   function rewriteCookie({ prefix }: Exchange, cookie: string): string {

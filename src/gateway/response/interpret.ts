@@ -94,6 +94,7 @@ export function prepareInterpretation(
       const value = headers[name]
       if (value !== undefined && !(exchange.headers[name] !== undefined && OWN.includes(name))) given[name] = value
     }
+    if (Array.isArray(given['cache-control'])) given['cache-control'] = given['cache-control'].join(', ')
     rewrite(exchange, given)
     if (needsTag && content) given.etag = formatTag(content.state, String(given['content-encoding'] ?? ''))
     const shown = converts ? converted : media

@@ -48,7 +48,9 @@ export function prepareRelay(
     else headers['cache-control'] = personal || exchange.personal || given['set-cookie'] ? 'private' : []
 
     const tag =
-      given.etag === undefined && content ? tagOf?.(exchange, answer, links, content.bytes, undefined) : undefined
+      given.etag === undefined && content
+        ? tagOf?.(exchange, { ...answer, data: content.json }, links, content.bytes, undefined)
+        : undefined
     if (tag) headers.etag = tag.etag
     if (tag?.of) headers['content-location'] ??= tag.of
     const held = reads && status === 200 ? req.headers['if-none-match'] : undefined

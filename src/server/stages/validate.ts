@@ -33,7 +33,7 @@ export function prepareValidation({ contract, handlers, remote }: Site, operatio
       check = prepareCheck(schemas, operation.parameters, media?.schema, form, {
         mayHoldFiles: media?.kind !== 'json',
         // In a patch a missing field means "leave it as it is".
-        defaults: form === 'request' && operation.method !== 'PATCH',
+        defaults: form === 'request' && operation.method !== 'PATCH' && !remote.has(operation.id),
         // Which fields are read-only can depend on the current resource, so the merge removes them.
         settles: form !== 'patch' || !isMerged,
         wideIntegers: remote.has(operation.id),
