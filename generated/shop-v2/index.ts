@@ -62,9 +62,9 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
 /** What each handler may return. */
 export type Replies = {
   listProducts:
-    | { status: 200; body: ProductPage.Reply; headers?: $Headers }
+    | { status: 200; body: ProductPage.Reply; headers?: $Headers; maxAge?: number }
   getProduct:
-    | { status: 200; body: Product.Reply; headers?: $Headers }
+    | { status: 200; body: Product.Reply; headers?: $Headers; maxAge?: number }
     | { status: 404; body?: undefined; headers?: $Headers }
 }
 

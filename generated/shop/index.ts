@@ -1160,12 +1160,12 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
 /** What each handler may return. */
 export type Replies = {
   listProducts:
-    | { status: 200; body: ProductPage.Reply; headers?: $Headers }
+    | { status: 200; body: ProductPage.Reply; headers?: $Headers; maxAge?: number }
   createProduct:
     | { status: 201; body: Product.Reply; headers?: $Headers }
     | { status: 409 | 422; body?: undefined; headers?: $Headers }
   getProduct:
-    | { status: 200; body: Product.Reply; headers?: $Headers }
+    | { status: 200; body: Product.Reply; headers?: $Headers; maxAge?: number }
     | { status: 404; body?: undefined; headers?: $Headers }
   replaceProduct:
     | { status: 200; body: Product.Reply; headers?: $Headers }
@@ -1176,18 +1176,18 @@ export type Replies = {
   deleteProduct:
     | { status: 204 | 404; body?: undefined; headers?: $Headers }
   listProductImages:
-    | { status: 200; body: ImagePage.Reply; headers?: $Headers }
+    | { status: 200; body: ImagePage.Reply; headers?: $Headers; maxAge?: number }
     | { status: 404; body?: undefined; headers?: $Headers }
   addProductImages:
     | { status: 201; body: ImagePage.Reply; headers?: $Headers }
     | { status: 404 | 422; body?: undefined; headers?: $Headers }
   getProductImage:
-    | { status: 200; body: Image.Reply; headers?: $Headers }
+    | { status: 200; body: Image.Reply; headers?: $Headers; maxAge?: number }
     | { status: 404; body?: undefined; headers?: $Headers }
   deleteProductImage:
     | { status: 204 | 404; body?: undefined; headers?: $Headers }
   showProductImage:
-    | { status: 200; body: $File; headers?: $Headers }
+    | { status: 200; body: $File; headers?: $Headers; maxAge?: number }
     | { status: 404; body?: undefined; headers?: $Headers }
   orderProduct:
     | { status: 201; body: Order.Reply; headers?: $Headers }
@@ -1201,12 +1201,12 @@ export type Replies = {
   exportProducts:
     | { status: 200; body: readonly ProductRow.Reply[] | AsyncIterable<ProductRow.Reply> | specbound.Download<AsyncIterable<ProductRow.Reply>> | $File; headers?: $Headers }
   listCategories:
-    | { status: 200; body: CategoryPage.Reply; headers?: $Headers }
+    | { status: 200; body: CategoryPage.Reply; headers?: $Headers; maxAge?: number }
   createCategory:
     | { status: 201; body: Category.Reply; headers?: $Headers }
     | { status: 409; body?: undefined; headers?: $Headers }
   getCategory:
-    | { status: 200; body: Category.Reply; headers?: $Headers }
+    | { status: 200; body: Category.Reply; headers?: $Headers; maxAge?: number }
     | { status: 404; body?: undefined; headers?: $Headers }
   replaceCategory:
     | { status: 200; body: Category.Reply; headers?: $Headers }
@@ -1214,13 +1214,13 @@ export type Replies = {
   deleteCategory:
     | { status: 204 | 404 | 409; body?: undefined; headers?: $Headers }
   listCategoryProducts:
-    | { status: 200; body: ProductPage.Reply; headers?: $Headers }
+    | { status: 200; body: ProductPage.Reply; headers?: $Headers; maxAge?: number }
     | { status: 404; body?: undefined; headers?: $Headers }
   importCategories:
     | { status: 200; body: ImportResult.Reply; headers?: $Headers }
     | { status: 409 | 422; body?: undefined; headers?: $Headers }
   createToken:
-    | { status: 200; body: Token.Reply; headers?: $Headers }
+    | { status: 200; body: Token.Reply; headers?: $Headers; maxAge?: number }
     | { status: 400; body?: undefined; headers?: $Headers }
   getMe:
     | { status: 200; body: User.Reply; headers?: $Headers }
@@ -1243,7 +1243,7 @@ export type Replies = {
     | { status: 200; body: User.Reply; headers?: $Headers }
     | { status: 404 | 409; body?: undefined; headers?: $Headers }
   listUserOrders:
-    | { status: 200; body: OrderPage.Reply; headers?: $Headers }
+    | { status: 200; body: OrderPage.Reply; headers?: $Headers; maxAge?: number }
     | { status: 404; body?: undefined; headers?: $Headers }
   listOrders:
     | { status: 200; body: OrderPage.Reply; headers?: $Headers }

@@ -16,7 +16,9 @@ export function replyTypes(contract: Contract, operation: Operation, types: Name
   for (const outcome of outcomes) {
     const { status, response, failed } = outcome
     const needed = neededHeaders(contract, operation, response)
-    add(status, bodyMember(contract, operation, outcome, types), headersMember(contract, outcome, needed, types))
+    const lifetime = operation.cache && !failed ? ['maxAge?: number'] : []
+    const headers = headersMember(contract, outcome, needed, types)
+    add(status, bodyMember(contract, operation, outcome, types), headers, ...lifetime)
     // An error with no body is sent as a problem, like one that is thrown, and the declared response does not apply.
     if (failed && needed.length > 0) add(status, 'body?: undefined', headersMember(contract, outcome, [], types))
   }

@@ -89,6 +89,8 @@ export interface Reply {
   status: number
   body?: unknown
   headers?: Record<string, HeaderValue | undefined>
+  /** On a read: for how many seconds this response may be cached, up to the `max-age` of the operation's `x-cache`. */
+  maxAge?: number
 }
 
 export type Handler = (request: HandlerRequest) => Reply | Promise<Reply>
@@ -97,7 +99,7 @@ export type Handler = (request: HandlerRequest) => Reply | Promise<Reply>
 export type AroundHandler = (request: HandlerRequest, next: () => Promise<Reply>) => Reply | Promise<Reply>
 
 /** What is left out stays as the problem has it. */
-export type ErrorReply = Partial<Reply>
+export type ErrorReply = Partial<Omit<Reply, 'maxAge'>>
 
 /** Gives an error another shape, or undefined to keep the problem document. */
 export type FormatError = (

@@ -37,6 +37,8 @@ export interface Answer {
   bytes: Uint8Array | string | undefined
   /** Of bytes, rows or events. */
   stream: AsyncIterable<unknown> | undefined
+  /** The handler's cache lifetime, in whole seconds. */
+  maxAge?: number
   /** For a file of known size, of which a client may ask for a part. */
   file?: { size: number; slice: DownloadOptions['slice'] }
 }
@@ -116,6 +118,7 @@ export function prepareAnswer(site: Site, operation: Operation): (exchange: Exch
       bytes: undefined,
       stream: undefined,
     }
+    if (reply.maxAge !== undefined) answer.maxAge = wholeSeconds(reply.maxAge)
     let { body } = reply
     if (body === undefined && operation.method === 'HEAD' && !NO_CONTENT.includes(status)) {
       const type = typeForHead(exchange, status)
@@ -173,6 +176,12 @@ function statusOf(reply: Reply): number {
   const status = reply?.status
   if (Number.isInteger(status) && status >= 200 && status <= 599) return status
   throw new TypeError('A handler must return { status, body?, headers? } with a status from 200 to 599.')
+}
+
+/** RFC 9111, 1.2.2. It rounds down, so that no cache keeps a response for longer than its handler said. */
+function wholeSeconds(maxAge: unknown): number {
+  if (typeof maxAge !== 'number' || Number.isNaN(maxAge)) throw new TypeError('`maxAge` must be a number of seconds.')
+  return Math.min(Math.max(Math.floor(maxAge), 0), 2 ** 31)
 }
 
 function chooseMedia(exchange: Exchange, content: Media[], named: string | undefined, raw: boolean): Media | undefined {

@@ -42,6 +42,34 @@ test.for([
   expect(headers['cache-control']).toBe('private, max-age=5')
 })
 
+test.for([
+  ['public, max-age=60', 12.9, 'public, max-age=12'],
+  ['public, max-age=60', 600, 'public, max-age=60'],
+  ['public, max-age=60', -3, 'public, max-age=0'],
+  ['Max-Age=5, s-maxage=60, must-revalidate', 30, 'Max-Age=5, s-maxage=30, must-revalidate'],
+  ['public', 30, 'public, max-age=30'],
+  ['public', Infinity, 'public, max-age=2147483648'],
+  ['no-store', 30, 'no-store'],
+  ['no-cache', 30, 'no-cache'],
+  [undefined, 30, 'max-age=30'],
+])("with x-cache %s, a handler's maxAge of %d gives %s", async ([policy, maxAge, expected]) => {
+  const { request } = await reading({ maxAge }, { 'x-cache': policy })
+  const { headers } = await request('/a')
+  expect(headers['cache-control']).toBe(expected)
+  const again = await request('/a', { headers: { 'if-none-match': headers.etag } })
+  expect(again).toMatchObject({ status: 304, headers: { 'cache-control': expected } })
+})
+
+test("a handler's maxAge leaves a secured response private", async () => {
+  const { request } = await reading({ maxAge: 5 }, { security: [{ key: [] }], 'x-cache': 'public, max-age=60' })
+  expect((await request('/a', { headers: { 'x-key': 'k' } })).headers['cache-control']).toBe('private, max-age=5')
+})
+
+test.for([Number.NaN, '5'])('a maxAge of %o is an error, and nothing is cached', async (maxAge) => {
+  const { request } = await reading({ maxAge }, { 'x-cache': 'max-age=60' })
+  expect(await request('/a')).toMatchObject({ status: 500, headers: { 'cache-control': 'no-store' } })
+})
+
 test('an answer varies on the header parameters that it reads', async () => {
   const { request } = await reading(
     {},
