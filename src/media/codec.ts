@@ -1,5 +1,6 @@
 import type { Collection } from '../contract/resources/collections.ts'
 import type { Shape } from '../contract/schema/shape.ts'
+import type { Representation } from './representation.ts'
 
 /** Reads and writes data in one format. */
 export interface Codec {
@@ -10,8 +11,8 @@ export interface Codec {
   read(text: string, shape: Shape, depth: number, asWritten?: boolean): Promise<unknown>
   /** The encoding that a document marks for itself. */
   charsetOf?(bytes: Buffer): string | undefined
-  /** `collection` says where a response has its items, if that is known. */
-  write(data: unknown, shape: Shape, collection?: Collection): string
+  /** `collection` says where a response has its items, if that is known. `response` has its links. */
+  write(data: unknown, shape: Shape, collection?: Collection, response?: Representation): string
   /** Writes a list in pieces. `samples` holds its first row, if it has one. */
   rows(list: Shape, item: Shape, samples: unknown[]): RowWriter
 }

@@ -3,7 +3,7 @@ import type { JsonObject } from '../contract/json.ts'
 import type { Shape } from '../contract/schema/shape.ts'
 import { coerce, readByBranch } from './coerce.ts'
 import { Malformed, refuseProto, tooDeep } from './malformed.ts'
-import { hintsOf, itemName, unescapeName } from './xml-names.ts'
+import { ATOM, hintsOf, holdsLinks, itemName, unescapeName } from './xml-names.ts'
 
 const DTD_REFUSED = 'must not have a document type declaration'
 
@@ -39,7 +39,8 @@ class Reader {
   }
 
   #content(element: XmlElement, shape: Shape, level: number): unknown {
-    const children = element.children.filter((node) => node instanceof XmlElement)
+    const all = element.children.filter((node) => node instanceof XmlElement)
+    const children = holdsLinks(shape) ? all.filter((child) => !isAtomLink(child)) : all
     const hasText = children.length === 0 && element.text.trim() !== ''
     if (shape.types.has('array') && !hasText) return this.#list(children, shape, level)
     if (children.length > 0 || (shape.types.has('object') && !hasText))
@@ -101,6 +102,16 @@ function keysOf(shape: Shape): Keys {
 
 function isUnwrapped(shape: Shape): boolean {
   return shape.types.has('array') && !hintsOf(shape).wrapped
+}
+
+/** Links are not data, so a client may send back a document as it was read. */
+function isAtomLink(element: XmlElement): boolean {
+  if (localName(element.name) !== 'link') return false
+  const declaration = element.name === 'link' ? 'xmlns' : `xmlns:${element.name.split(':')[0]}`
+  for (let at: unknown = element; at instanceof XmlElement; at = at.parent) {
+    if (declaration in at.attributes) return at.attributes[declaration] === ATOM
+  }
+  return false
 }
 
 function isNil({ attributes }: XmlElement): boolean {

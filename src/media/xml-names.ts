@@ -1,6 +1,9 @@
 import type { XmlHints } from '../contract/model.ts'
 import type { Shape } from '../contract/schema/shape.ts'
 
+/** The namespace of links (RFC 4287, 4.2.7). It keeps them apart from a field that is called `link`. */
+export const ATOM = 'http://www.w3.org/2005/Atom'
+
 /** Any text as an XML name. Other characters are written `_x0020_`, as SQL/XML does. */
 export function escapeName(name: string): string {
   if (name === '') return '_x_'
@@ -20,6 +23,12 @@ const hints = new WeakMap<Shape, XmlHints>()
 export function hintsOf(shape: Shape): XmlHints {
   if (!hints.has(shape)) hints.set(shape, shape.xml)
   return hints.get(shape) as XmlHints
+}
+
+/** Whether `xml` has `x-links`, so that a response's links are written into this element. */
+export function holdsLinks(shape: Shape): boolean {
+  const given: XmlHints & { 'x-links'?: unknown } = hintsOf(shape)
+  return given['x-links'] === true
 }
 
 /** The name of the elements that hold a list's items. An unwrapped list's own name does not count. */

@@ -10,5 +10,5 @@ import type { Variant } from './answer.ts'
 export function encode({ contract }: Site, variant: Variant, representation: Representation): string {
   const { data, shape, collection } = representation
   if (variant.kind === 'hal') return writeHal(representation, contract.schemas, variant.type === HAL_FORMS_TYPE)
-  return CODECS[variant.kind]?.write(data, shape, collection) ?? writeJson(data)
+  return CODECS[variant.kind]?.write(data, shape, collection, representation) ?? writeJson(data)
 }
