@@ -70,6 +70,13 @@ export function offers({ when }: Link, data: unknown): boolean {
   return when.every(({ field, values }) => values.includes(valueAt(data, field) ?? null))
 }
 
+/** Whether the contract's links offer an operation in this state. Where they do not say, it may be. */
+export function isOffered(contract: Contract, { id }: Operation, data: unknown): boolean {
+  const links = contract.operations.flatMap(({ responses }) => responses.flatMap((response) => response.links))
+  const conditional = links.filter(({ target, when }) => target === id && when.length > 0)
+  return data === undefined || conditional.length === 0 || conditional.some((link) => offers(link, data))
+}
+
 /** The parameters that a link of the contract gives its target, if it applies and all of them have values. */
 export function requestByLink(link: Link, exchange: Exchange): SampleRequest | undefined {
   if (!offers(link, exchange.data)) return undefined

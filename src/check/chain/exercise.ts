@@ -4,7 +4,7 @@ import { siblingOf } from '../../contract/operations.ts'
 import type { Resource } from '../../contract/resources/model.ts'
 import { type Exchange, isSafe } from '../exchange.ts'
 import type { Run } from '../run.ts'
-import { addressOf, offers } from './addresses.ts'
+import { addressOf, isOffered } from './addresses.ts'
 import { givenFor } from './given-instances.ts'
 import type { Instance } from './instance.ts'
 import { addsItem, itemsAt, resultShape } from './items.ts'
@@ -44,16 +44,9 @@ async function* subjectsFor(run: Run, operation: Operation): AsyncGenerator<Inst
       const address = addressOf(operation, offer)
       if (!address.includes(undefined)) yield run.instances.note(resource, address, undefined)
     }
-    yield* listed.filter(({ data }) => isOffered(run, operation, data)).slice(0, MOST_SUBJECTS)
+    yield* listed.filter(({ data }) => isOffered(run.contract, operation, data)).slice(0, MOST_SUBJECTS)
     yield await guess(run, operation)
   }
-}
-
-/** Whether the contract's links offer an operation in this state. Where they do not say, it may be. */
-function isOffered({ contract }: Run, { id }: Operation, data: unknown): boolean {
-  const links = contract.operations.flatMap(({ responses }) => responses.flatMap((response) => response.links))
-  const conditional = links.filter(({ target, when }) => target === id && when.length > 0)
-  return data === undefined || conditional.length === 0 || conditional.some((link) => offers(link, data))
 }
 
 /** Gets an operation to accept a valid request, if it can. */
@@ -112,7 +105,7 @@ function stepsOn(run: Run, resource: Resource, goal: Operation): Operation[] {
   const steps = resource.operations.filter((step) => {
     const { accepted } = run.recordOf(step)
     if (!accepted || isSafe(step.method) || step === resource.delete) return false
-    return resultShape(run.contract, step) !== state || isOffered(run, goal, accepted.data)
+    return resultShape(run.contract, step) !== state || isOffered(run.contract, goal, accepted.data)
   })
   return steps.sort((a, b) => Number(b.path === goal.path) - Number(a.path === goal.path))
 }

@@ -6,7 +6,7 @@ import { isOnItem } from '../../contract/resources/paths.ts'
 import type { SampleRequest } from '../../samples/request.ts'
 import { type Exchange, isCanned, succeeded } from '../exchange.ts'
 import { resolve } from '../wire/links.ts'
-import { addressFor, addressIn, addressOf, hasSeveralKeys, requestByLink } from './addresses.ts'
+import { addressFor, addressIn, addressOf, hasSeveralKeys, requestByLink, requestTo } from './addresses.ts'
 import type { Instance } from './instance.ts'
 import { itemIn, itemSent, itemsAt, itemsIn, listOf, resultShape } from './items.ts'
 import type { Routes } from './routes.ts'
@@ -48,7 +48,9 @@ export class Instances {
 
   learn(exchange: Exchange): void {
     const { operation, request, data, status } = exchange
-    if (!exchange.described || !request || !succeeded(exchange)) return
+    if (!exchange.described || !request) return
+    if (status === 303) this.#learnRedirect(exchange)
+    if (!succeeded(exchange)) return
     const [contract, model] = [this.#contract, resourcesOf(this.#contract)]
     const address = addressOf(operation, request)
     const [resource, container] = [model.subjectOf(operation), itemsAt(contract, operation)]
@@ -76,7 +78,7 @@ export class Instances {
     }
     for (const link of responseFor(operation, status)?.links ?? []) {
       const [target, offer] = [this.#routes.targetOf(link), requestByLink(link, exchange)]
-      if (offer) this.#offers.set(target, [offer, ...this.offersOf(target)].slice(0, MOST_OFFERS))
+      if (offer) this.#offer(target, offer)
     }
   }
 
@@ -108,6 +110,18 @@ export class Instances {
     if (!this.made.includes(instance)) this.made.push(instance)
     this.#created.set(exchange, [...this.createdBy(exchange), instance])
     return instance
+  }
+
+  /** A 303 names a resource that may have been there before, such as a result that equal queries share. */
+  #learnRedirect({ headers, sent }: Exchange): void {
+    const url = resolve(headers.location, sent)
+    const target = url?.origin === sent.origin ? this.#routes.at(url).get('GET') : undefined
+    const address = url && target && this.#routes.valuesIn(url, target)
+    if (target && address) this.#offer(target, requestTo(target, address))
+  }
+
+  #offer(target: Operation, request: SampleRequest): void {
+    this.#offers.set(target, [request, ...this.offersOf(target)].slice(0, MOST_OFFERS))
   }
 
   #learnCreated(exchange: Exchange, parent: unknown[]): void {

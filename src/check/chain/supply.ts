@@ -11,7 +11,7 @@ import { withFitting } from '../requests/fields.ts'
 import { freshValues } from '../requests/fresh.ts'
 import { type Style, stylesFor } from '../requests/styles.ts'
 import type { Run } from '../run.ts'
-import { addressIn, addressOf, requestTo } from './addresses.ts'
+import { addressIn, addressOf, isOffered, requestTo } from './addresses.ts'
 import { givenAddress, givenFor, givenOf } from './given-instances.ts'
 import type { Instance } from './instance.ts'
 import { itemIn, itemSent } from './items.ts'
@@ -211,7 +211,10 @@ export async function parentFor(run: Run, create: Operation): Promise<Instance |
   // The parameter of `POST /files/{folderId}` names no file.
   if (resource === run.model.containerOf(create)) return guess(run, create, true)
   const account = givenOf(run, resource) ? undefined : run.accounts.get(resource)
-  return account ?? (await anyOf(run, resource)) ?? guess(run, resource.operations[0] as Operation)
+  const parent = account ?? (await anyOf(run, resource))
+  if (parent?.origin !== 'found') return parent ?? guess(run, resource.operations[0] as Operation)
+  // Of the items that were there before, only some may have a link to this operation.
+  return run.instances.of(resource).find(({ data }) => data && isOffered(run.contract, create, data)) ?? parent
 }
 
 async function once<Result>(

@@ -1,5 +1,6 @@
 import { siblingOf } from '../../contract/operations.ts'
 import { templateKey } from '../../contract/path-template.ts'
+import { hasValueInPath } from '../../contract/resources/paths.ts'
 import { encodeRequest } from '../../samples/encode-request.ts'
 import { addressOf, requestTo } from '../chain/addresses.ts'
 import { guess, ROOT } from '../chain/supply.ts'
@@ -13,8 +14,9 @@ export const otherMethods: Probe = async (run, operation) => {
   if (settings.chosen.find(({ path }) => templateKey(path) === key) !== operation) return
   const { subject: known, accepted } = run.recordOf(operation)
   const subject = model.subjectOf(operation) ? (known ?? (await guess(run, operation, true))) : ROOT
-  if (!subject) return
-  const request = requestTo(operation, known || !accepted ? subject.address : addressOf(operation, accepted.request))
+  if (!subject || (hasValueInPath(operation) && !accepted)) return
+  const isAsAccepted = accepted && (!known || hasValueInPath(operation))
+  const request = requestTo(operation, isAsAccepted ? addressOf(operation, accepted.request) : subject.address)
   const url = new URL(settings.origin + settings.basePath + encodeRequest(contract, operation, request).url)
   const routes = run.routes.at(url)
   // A method that the contract hides may still work, so it is never DELETE, and never sent to someone else's record.

@@ -5,7 +5,7 @@ import type { Contract, Media, Operation, Parameter } from '../../contract/model
 import { templateNames } from '../../contract/path-template.ts'
 import { pagingOf, plainName } from '../../contract/resources/collections.ts'
 import type { Resource } from '../../contract/resources/model.ts'
-import { isOnItem } from '../../contract/resources/paths.ts'
+import { hasValueInPath, isOnItem } from '../../contract/resources/paths.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
 import { CsvTable } from '../../media/csv.ts'
 import { Random } from '../../samples/random.ts'
@@ -62,13 +62,15 @@ export async function compose(
   const { contract } = run
   const seed = `${run.settings.seed} ${operation.id} ${run.recordOf(operation).composed++}`
   const random = new Random(seed)
+  const isAddress = (each: { in: string }): boolean => each.in === 'path' && !hasValueInPath(operation)
   const parameters = operation.parameters.filter(
-    (each) => each.in !== 'path' && (each.required || (style.options && isFree(run, operation, each))),
+    (each) => !isAddress(each) && (each.required || (style.options && isFree(run, operation, each))),
   )
   const { size, examples, media } = style
   const sample = sampleRequest(contract, { ...operation, parameters }, { seed, size, examples, media })
   if (!sample) return undefined
-  let request = { ...sample, path: requestTo(operation, addressFor(run.contract, operation, subject)).path }
+  const { path } = hasValueInPath(operation) ? sample : requestTo(operation, addressFor(contract, operation, subject))
+  let request = { ...sample, path }
   const misfits = (): boolean =>
     faultsIn(contract, operation, request).some(({ pointer }) => pointer.startsWith('/path/'))
   if (hasSeveralKeys(subject.resource) && subject.origin !== 'given' && misfits()) return undefined
@@ -101,7 +103,7 @@ export async function compose(
   if (requires('if-match')) request.header = { ...request.header, 'if-match': (await sources.tag()) ?? '*' }
   // Never seeded: a second run would get the first run's answers.
   if (requires('idempotency-key')) request.header = { ...request.header, 'idempotency-key': randomUUID() }
-  const given = run.given.of(operation).filter((each) => each.in !== 'path')
+  const given = run.given.of(operation).filter((each) => !isAddress(each))
   return given.reduce((changed, each) => withValue(changed, each, each.value), request)
 }
 

@@ -1,5 +1,6 @@
 import { isObject } from '../../contract/json.ts'
 import type { Operation } from '../../contract/model.ts'
+import { hasValueInPath } from '../../contract/resources/paths.ts'
 import type { SchemaFault } from '../../contract/schema/validator.ts'
 import { encodeRequest } from '../../samples/encode-request.ts'
 import { Random } from '../../samples/random.ts'
@@ -58,7 +59,7 @@ function editsAt(
 ): Variation[] {
   const { shape, value, path } = target
   // A lenient server would take `/users/1.5` for user 1.
-  if (target.in === 'path' && !isSafe(operation.method)) return []
+  if (target.in === 'path' && !isSafe(operation.method) && !hasValueInPath(operation)) return []
   const holdsPinned = run.given
     .of(operation)
     .some((given) => given.pinned && given.in === target.in && path.every((part, index) => part === given.path[index]))

@@ -4,7 +4,7 @@ import { type Operation, type ResourceHints, ROLES } from '../model.ts'
 import { templateNames } from '../path-template.ts'
 import { resourcesOf } from '../resources/infer.ts'
 import type { Described } from '../resources/model.ts'
-import { barePath, isOnItem, pathKey } from '../resources/paths.ts'
+import { barePath, hasValueInPath, isOnItem, pathKey } from '../resources/paths.ts'
 import { hasField, requestSchema, responseSchema } from '../resources/payloads.ts'
 import { type Shape, shapeOf } from '../schema/shape.ts'
 import { ignoreForeign } from './extensions.ts'
@@ -55,9 +55,11 @@ function readHint({ report }: Reading, node: JsonObject, field: string, value: u
   const known = FIELDS.find((each) => each === field)
   if (!known)
     return refuse(`"${KEY}" has no field "${field}".`, `${suggest(field, FIELDS)}Its fields are ${FIELDS.join(', ')}.`)
-  if (known === 'wrapper' && value === false) return []
+  const mayBeFalse = known === 'wrapper' || known === 'key'
+  if (mayBeFalse && value === false) return []
   if (typeof value !== 'string' || value.trim() === '' || (known === 'collection' && !value.startsWith('/'))) {
-    const wanted = known === 'collection' ? 'a path' : known === 'wrapper' ? 'a field name or false' : 'a name'
+    const noun = known === 'collection' ? 'a path' : known === 'wrapper' ? 'a field name' : 'a name'
+    const wanted = mayBeFalse ? `${noun} or false` : noun
     return refuse(`The "${field}" of "${KEY}" must be ${wanted}.`, `Write it like \`${field}: ${EXAMPLES[known]}\`.`)
   }
   if (known === 'role' && !STATED_ROLES.includes(value)) {
@@ -121,7 +123,11 @@ const CHECKS: Partial<Record<keyof ResourceHints, Check>> = {
       'To share records between the two, give both the same `name` instead.',
     ]
   },
-  key: (contract, operation) => fieldProblem(contract, operation, operation.resource?.key ?? []),
+  key(contract, operation) {
+    if (!hasValueInPath(operation)) return fieldProblem(contract, operation, operation.resource?.key ?? [])
+    if (templateNames(operation.path).length === 1) return undefined
+    return [`\`key: false\` needs a path with one parameter, and ${operation.path} is not one.`, 'Remove it.']
+  },
   parentKey(contract, operation) {
     if (resourcesOf(contract).actionOf(operation)?.resource.parents.length === 0) {
       return [`${operation.path} has no parent.`, 'Remove `parentKey`, or move it to a nested collection.']

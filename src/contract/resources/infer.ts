@@ -6,7 +6,7 @@ import { plainName } from './collections.ts'
 import { fallbackKey, keyOf, keyParameter, keySchemaOf, nounsOf, parentsOf } from './keys.ts'
 import type { Action, Described, Entity, Payload, Resource, ResourceModel } from './model.ts'
 import { namesAnother } from './names.ts'
-import { type Group, groupByPath, isOnItem, itemPathOf, pathKey } from './paths.ts'
+import { type Group, groupByPath, hasValueInPath, isOnItem, itemPathOf, pathKey } from './paths.ts'
 import { batchIn, isSameItem, itemIn, listIn, mayBeSameItem, requestSchema, responseSchema } from './payloads.ts'
 import { declares201, expectedIn, rolesIn } from './roles.ts'
 
@@ -32,13 +32,14 @@ class Inference implements ResourceModel {
     this.#contract = contract
     this.#byId = new Map(contract.operations.map((operation) => [operation.id, operation]))
     // Those with operations on their items go first, since they say best what an item and its id are.
-    const groups = groupByPath(contract.operations).sort((a, b) => Number(!a.onItem[0]) - Number(!b.onItem[0]))
+    const onRecords = contract.operations.filter((operation) => !hasValueInPath(operation))
+    const groups = groupByPath(onRecords).sort((a, b) => Number(!a.onItem[0]) - Number(!b.onItem[0]))
     for (const group of groups) this.#add(group)
     for (const group of groups) {
       const stated = hintOf(group, 'parentKey')
       group.resource.parents = parentsOf(group.resource, (path) => this.#byItem.get(path), stated)
     }
-    for (const operation of contract.operations) this.#addLinkedCreate(operation)
+    for (const operation of onRecords) this.#addLinkedCreate(operation)
     for (const [operation, action] of this.#actions) this.#file(operation, action)
     for (const resource of this.resources) {
       // `/pets/name={name}` is a second way to the items of `/pets`.
@@ -52,8 +53,8 @@ class Inference implements ResourceModel {
     return this.#actions.get(operation)
   }
 
-  subjectOf({ path }: Operation): Resource | undefined {
-    return this.#byItem.get(pathKey(itemPathOf(path) ?? ''))
+  subjectOf(operation: Operation): Resource | undefined {
+    return hasValueInPath(operation) ? undefined : this.#byItem.get(pathKey(itemPathOf(operation.path) ?? ''))
   }
 
   containerOf(operation: Operation): Resource | undefined {

@@ -36,6 +36,11 @@ export function isOnItem({ path }: Operation): boolean {
   return barePath(path).endsWith('}')
 }
 
+/** Whether `x-resource` has `key: false`: the path's parameter is a value, as in `/volume/{level}`, and names no item. */
+export function hasValueInPath({ resource }: Operation): boolean {
+  return resource?.key?.length === 0
+}
+
 export function isAlias({ method, path }: Operation): boolean {
   return ALIASES[method]?.test(barePath(path)) ?? false
 }
