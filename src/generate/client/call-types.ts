@@ -5,7 +5,7 @@ import { atom, block, intersection, literal, member, NEVER, print, type Type, UN
 import type { NamedTypes } from '../named-types.ts'
 import { aboutParameter, eventSchema, GROUPS, itemsOf, type Outcome, outcomesOf } from '../operation-parts.ts'
 import { answerChoice, answersWithFile, bodyChoices, bodyKind, readingOf } from './media-choice.ts'
-import { linksOf, listOf, redirects } from './plan.ts'
+import { linksOf, listOf, redirects, resultSource } from './plan.ts'
 
 const UNDEFINED = atom('undefined')
 /** The client supplies these itself. */
@@ -46,10 +46,11 @@ function sentType(contract: Contract, media: Media, types: NamedTypes): Type {
 /** The alternatives of what a call resolves to. */
 export function resultTypes(contract: Contract, operation: Operation, types: NamedTypes): string[] {
   const outcomes = outcomesOf(operation)
-  const successes = outcomes
+  const source = resultSource(contract, operation)
+  const successes = outcomesOf(source)
     .filter(({ failed, response }) => !failed && !response.status.startsWith('3'))
-    .map((outcome) => successType(contract, operation, outcome, types))
-  if (successes.length === 0 || redirects(operation)) successes.push('Success<$Status<2>, unknown>')
+    .map((outcome) => successType(contract, source, outcome, types))
+  if (successes.length === 0 || redirects(source)) successes.push('Success<$Status<2>, unknown>')
 
   const described = outcomes.flatMap(({ failed, response, status }) => {
     const media = failed ? jsonMedia(response.content) : undefined

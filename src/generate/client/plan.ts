@@ -14,6 +14,7 @@ import { answerChoices, answersWithFile, bodyChoices, bodyKind, isWideRange, rea
 export function planFor(contract: Contract, operation: Operation): object {
   const { id, method } = operation
   const isWrite = ['PUT', 'PATCH', 'DELETE'].includes(method)
+  const source = resultSource(contract, operation)
   const plan = {
     id,
     method,
@@ -31,8 +32,8 @@ export function planFor(contract: Contract, operation: Operation): object {
     conditional: hasHeader(operation, 'if-match') || (isWrite && !!siblingOf(contract, operation, 'GET')),
     action: hasHeader(operation, 'if-match') && actionOf(contract, operation),
     list: listPlan(contract, operation),
-    links: successResponses(operation).flatMap((response) =>
-      linksOf(contract, operation, response).map((link) => linkPlan(link, response)),
+    links: successResponses(source).flatMap((response) =>
+      linksOf(contract, source, response).map((link) => linkPlan(link, response)),
     ),
   }
   const matters = (value: unknown): boolean => (Array.isArray(value) ? value.length > 0 : !!value)
@@ -116,7 +117,8 @@ function answerPlan(contract: Contract, operation: Operation): object {
     const content = successResponses(operation).flatMap((response) => response.content)
     return { accept: acceptHeader(content.map(({ type }) => type)), read: 'file' }
   }
-  const types = choices.map((media) =>
+  const source = resultSource(contract, operation)
+  const types = [...(source === operation ? [] : answerChoices(contract, source)), ...choices].map((media) =>
     media.type.includes('*') && readingOf(contract, media) === 'json' ? JSON_TYPE : media.type,
   )
   const isText = choices.some(isWideRange) && choices.every((media) => readingOf(contract, media) === 'text')
@@ -130,6 +132,20 @@ function answerPlan(contract: Contract, operation: Operation): object {
 
 export function redirects({ responses }: Operation): boolean {
   return responses.some(({ status }) => /^3(?!04)/.test(status))
+}
+
+/**
+ * The operation whose response a call resolves to. The client follows redirects, so where the only success is a 303,
+ * that is the GET which its `self` link names, if that responds with JSON.
+ */
+export function resultSource(contract: Contract, operation: Operation): Operation {
+  const [response, ...others] = successResponses(operation)
+  if (response?.status !== '303' || others.length > 0) return operation
+  const self = linksOf(contract, operation, response).find(({ rel }) => rel === 'self')
+  const target = contract.operations.find(({ id, method }) => id === self?.target && method === 'GET')
+  if (!target || redirects(target)) return operation
+  const choices = answerChoices(contract, target)
+  return choices.length > 0 && choices.every((media) => readingOf(contract, media) === 'json') ? target : operation
 }
 
 function acceptHeader(types: string[]): string {
