@@ -20,7 +20,15 @@ const TARGETS: Record<string, () => Files | Promise<Files>> = {
   'shop-v2': () => typesOf('spec/shop/v2.yaml'),
   contacts: () => typesOf('spec/contacts.raml'),
   words: () => typesOf('spec/words.yaml'),
-  prisma: prismaClient,
+  robot: () => typesOf('spec/robot.yaml'),
+  todo: () => typesOf('spec/todo.yaml'),
+  restaurants: () => typesOf('spec/restaurants.yaml'),
+  flights: () => typesOf('spec/flights.yaml'),
+  'zakat-v1': () => typesOf('spec/zakat/v1.yaml'),
+  'zakat-v2': () => typesOf('spec/zakat/v2.yaml'),
+  home: () => typesOf('spec/home.yaml'),
+  prisma: () => prismaClient('prisma/schema.prisma', 'generated/prisma'),
+  'examples-prisma': () => slimmed(prismaClient('prisma/examples/schema.prisma', 'generated/examples-prisma')),
 }
 
 async function typesOf(contract: string): Promise<Files> {
@@ -28,27 +36,37 @@ async function typesOf(contract: string): Promise<Files> {
 }
 
 /** Prisma writes where its schema says, so it runs on a copy of the project. */
-function prismaClient(): Files {
+function prismaClient(schema: string, output: string): Files {
   const copy = mkdtempSync(join(tmpdir(), 'specbound-prisma-'))
   try {
-    for (const path of ['prisma/schema.prisma', 'package.json', 'tsconfig.json']) {
+    for (const path of [schema, 'package.json', 'tsconfig.json']) {
       if (!existsSync(join(root, path))) throw new SetupError(`There is no ${path}.`)
       cpSync(join(root, path), join(copy, path))
     }
     symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction')
-    const run = spawnSync(process.execPath, [join(root, 'node_modules/prisma/build/index.js'), 'generate'], {
-      cwd: copy,
-      encoding: 'utf8',
-      // Generating never runs the schema engine, but Prisma would download one if none were named.
-      env: { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: '1' },
-    })
+    const run = spawnSync(
+      process.execPath,
+      [join(root, 'node_modules/prisma/build/index.js'), 'generate', '--schema', schema],
+      {
+        cwd: copy,
+        encoding: 'utf8',
+        // Generating never runs the schema engine, but Prisma would download one if none were named.
+        env: { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: '1' },
+      },
+    )
     if (run.status !== 0) throw new SetupError(`prisma generate failed:\n${run.stdout}${run.stderr}`)
-    const folder = join(copy, 'generated/prisma')
+    const folder = join(copy, output)
     const read = (path: string): string => readFileSync(join(folder, path), 'utf8').replaceAll('\r\n', '\n')
     return new Map(filesIn(folder).map((path) => [path, read(path)]))
   } finally {
     rmSync(copy, { recursive: true, force: true })
   }
+}
+
+/** Leaves out the entry for browsers and the usage notes, which are half of a client. */
+function slimmed(client: Files): Files {
+  const forServer = [...client].filter(([path]) => !/browser/i.test(path))
+  return new Map(forServer.map(([path, text]) => [path, text.replace(/^ *\/\*\*\n(?: *\*.*\n)*? *\*\/\n/gm, '')]))
 }
 
 function filesIn(folder: string): string[] {
