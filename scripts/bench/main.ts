@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from 'node:os'
 import { Argument, Command } from 'commander'
 import { built } from './built.ts'
 import { chart } from './chart.ts'
+import { gateway } from './gateway.ts'
 import { mocks } from './mocks.ts'
 import { CORES, inProject } from './server-process.ts'
 import { soak } from './soak.ts'
@@ -29,6 +30,7 @@ const SUITES: Record<string, (options: Options) => unknown> = {
   start: ({ rounds }) => startUp(Math.min(rounds, 5)),
   build: ({ rounds }) => built(rounds),
   mock: ({ rounds, seconds }) => mocks(rounds, seconds),
+  gateway: ({ rounds, seconds }) => gateway(rounds, seconds),
   memory: (options) => soak(options.soak),
   'large-contract': script('large-contract'),
   diff: script('diff'),

@@ -29,11 +29,12 @@ export async function startServer(
   args: string[] | ((port: number) => string[]),
   path: string,
   env: NodeJS.ProcessEnv = {},
+  { program = process.execPath, core = CORES.server } = {},
 ): Promise<ServerProcess> {
   const port = await freePort()
   const origin = `http://127.0.0.1:${port}`
   const started = performance.now()
-  const child = spawn('taskset', ['-c', CORES.server, process.execPath, ...(Array.isArray(args) ? args : args(port))], {
+  const child = spawn('taskset', ['-c', core, program, ...(Array.isArray(args) ? args : args(port))], {
     env: { ...process.env, NODE_ENV: 'production', LOG_LEVEL: 'silent', PORT: String(port), ...env },
     stdio: ['ignore', 'ignore', 'pipe'],
   })
