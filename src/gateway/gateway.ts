@@ -46,6 +46,8 @@ export interface GatewaySettings {
 const OWN_ENDPOINT = /^\/__gateway(\/(?:metrics|healthz|readyz))$/
 /** In seconds. The upstream's timeout must pass before the request's, and its timers are coarse. */
 const MARGIN = 2
+/** In seconds: the longest delay that a Node timer takes. */
+const LONGEST_TIMEOUT = 2_147_483
 
 export async function assembleGateway(
   contract: Contract,
@@ -74,10 +76,14 @@ export async function assembleGateway(
   let backend: Backend
   let intercept: Intercept
   let cache: Cache | undefined
-  const standIns = remote.map((operation): [string, Handler] => [
-    operation.id,
-    readerOf(contract, operation, () => backend),
-  ])
+  const standIns = remote.map((operation): [string, Handler] => {
+    let read: Handler | undefined
+    const handler: Handler = (request) => {
+      read ??= readerOf(contract, operation, backend)
+      return read(request)
+    }
+    return [operation.id, handler]
+  })
   const api = await assembleApi(
     [
       {
@@ -106,7 +112,9 @@ export async function assembleGateway(
     },
   )
   const { runtime, routes } = api
-  const upstream = new Upstream(address, Math.min(timeout, runtime.settings.limits.requestTime), runtime)
+  // A time limit that nobody asked for would refuse a long poll.
+  const isPatient = reportOnly && (settings.timeout ?? module.limits?.requestTime) === undefined
+  const upstream = new Upstream(address, Math.min(isPatient ? Infinity : timeout, LONGEST_TIMEOUT), runtime)
   if (!reportOnly) {
     const { redisUrl, logger } = runtime.settings
     // Instances share entries by the upstream's URL, which all sockets would otherwise have in common.

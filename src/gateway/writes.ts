@@ -6,7 +6,7 @@ import type { Contract, Operation } from '../contract/model.ts'
 import { escapeComponent } from '../media/write-parameter.ts'
 import type { Exchange, ResponseHeaders } from '../server/exchange.ts'
 import type { Handler } from '../server/handler.ts'
-import { Problem, problemType } from '../server/problem.ts'
+import { invalidRequest, Problem, problemType } from '../server/problem.ts'
 import type { Site } from '../server/site.ts'
 import type { Answer } from '../server/stages/answer.ts'
 import { exchangeOf, type HandlerCall } from '../server/stages/call-handler.ts'
@@ -16,6 +16,7 @@ import { withLock, withPreconditions } from '../server/stages/preconditions.ts'
 import { prepareClientDigest } from './authentication.ts'
 import type { Backend } from './backend.ts'
 import type { MessageBody, MessageHeaders, UpstreamResponse } from './message.ts'
+import { preparePathCheck } from './request/ambiguity.ts'
 import { upstreamHeaders } from './request/headers.ts'
 import { targetOf } from './request/target.ts'
 import { collect, contentOf, discard, readableCodings } from './response/content.ts'
@@ -31,7 +32,12 @@ const validators = new WeakMap<object, { etag: string | undefined }>()
 const OF_THE_WRITE = /^(content-|if-|(repr-)?digest$|range$|prefer$|idempotency-key$|pragma$)/
 
 /** The pipeline reads a resource through the handler of its GET, to compare a precondition or to merge a patch. */
-export function readerOf(contract: Contract, read: Operation, backend: () => Backend): Handler {
+export function readerOf(
+  contract: Contract,
+  read: Operation,
+  { send, address, responseSize, allowsEncodedSlashes }: Backend,
+): Handler {
+  const pathFault = preparePathCheck(contract, read, allowsEncodedSlashes)
   const clientOf = prepareClientDigest(contract)
   const inQuery = new Set([
     ...read.parameters.flatMap((each) => (each.in === 'query' ? each.name : [])),
@@ -40,9 +46,11 @@ export function readerOf(contract: Contract, read: Operation, backend: () => Bac
     ),
   ])
   return async (request) => {
-    const { send, address, responseSize } = backend()
     const exchange = exchangeOf(request)
     const { pathValues } = exchange
+    // A write that a handler has taken over has had no such check.
+    const detail = pathFault(targetOf(read, pathValues, contract.basePath))
+    if (detail) throw invalidRequest([{ in: 'path', pointer: '', detail, code: 'ambiguous' }])
     const headers = upstreamHeaders(exchange)
     for (const name in headers) if (OF_THE_WRITE.test(name)) delete headers[name]
     Object.assign(headers, { accept: exchange.responseType, 'cache-control': 'no-cache' })
@@ -50,7 +58,7 @@ export function readerOf(contract: Contract, read: Operation, backend: () => Bac
     const pairs = [...exchange.query].flatMap(([name, values]) =>
       inQuery.has(name) ? values.map((value) => `${escapeComponent(name)}=${value}`) : [],
     )
-    const target = targetOf(read, pathValues, address) + (pairs.length > 0 ? `?${pairs.join('&')}` : '')
+    const target = targetOf(read, pathValues, address.basePath) + (pairs.length > 0 ? `?${pairs.join('&')}` : '')
     const client = clientOf(exchange)
     const current = await send({
       method: 'GET',

@@ -2,7 +2,7 @@ import type { XmlHints } from '../contract/model.ts'
 import { shapeTaken } from '../contract/schema/branches.ts'
 import type { Shape } from '../contract/schema/shape.ts'
 import type { Codec } from './codec.ts'
-import { ExactNumber, isRecord, writeJson } from './json.ts'
+import { currentRounding, ExactNumber, isRecord, writeJson } from './json.ts'
 import { isAction, itemsOf, type Representation, type ResolvedLink } from './representation.ts'
 import { ATOM, escapeName, hintsOf, holdsLinks, itemName } from './xml-names.ts'
 
@@ -33,7 +33,11 @@ function linksIn(response: Representation): LinksOf {
 }
 
 export const xml: Codec = {
-  read: async (text, shape, depth) => (await import('./read-xml.ts')).readXml(text, shape, depth),
+  async read(text, shape, depth) {
+    const run = currentRounding()
+    const { readXml } = await import('./read-xml.ts')
+    return run(() => readXml(text, shape, depth))
+  },
   /** XML 1.0, appendix F. */
   charsetOf(bytes) {
     const start = bytes.toString('latin1', 0, 100)

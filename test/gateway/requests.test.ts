@@ -30,13 +30,13 @@ describe('a valid request', () => {
   })
 
   test.each([
-    ['application/xml', '<Thing><name>a</name><id>7</id><price>1.00000000000000000001</price></Thing>'],
-    ['application/yaml', 'name: a\nid: 7\nprice: 1.00000000000000000001\n'],
+    ['application/xml', '<Thing><name>a</name><id>9007199254740993</id><price>1.00000000000000000001</price></Thing>'],
+    ['application/yaml', 'name: a\nid: 9007199254740993\nprice: 1.00000000000000000001\n'],
   ])('in %s reaches a JSON upstream as JSON, with its digits and no default', async (type, body) => {
     const { send, seen } = await startGateway((_, res) => sendJson(res, { name: 'a' }, 201))
     expect((await send('/v1/things', { body, headers: { 'content-type': type } })).status).toBe(201)
     expect(seen[0].headers['content-type']).toBe('application/json')
-    expect(seen[0].body.toString()).toBe('{"name":"a","id":7,"price":1.00000000000000000001}')
+    expect(seen[0].body.toString()).toBe('{"name":"a","id":9007199254740993,"price":1.00000000000000000001}')
   })
 
   test('with a whole URL as its target goes to the upstream, whatever host it names', async () => {
@@ -75,6 +75,9 @@ test('what breaks the contract, or could be read in two ways, never reaches the 
       { body: Buffer.from('{"name":"a"}', 'utf16le'), ...typed('application/json; charset=utf-16le') },
     ],
     [415, '/v1/things', { body: '{"name":"a"}', ...typed('application/json; charset=utf-8; charset=utf-7') }],
+    [400, '/v1/files/a', { method: 'PUT', body: 'a', headers: { 'transfer-encoding': 'gzip, chunked' } }],
+    [400, '/v1/things', { body: '{"name":"a"}', ...typed('application/json; boundary=a; Boundary=b') }],
+    [400, '/v1/things', { json: '{"name":"a","id":19223372036854775807}' }],
     [415, '/v1/ping', { json: { admin: true } }],
     [400, '/v1/things', { json: '{"name":5,"name":"a"}' }],
     [400, '/v1/things', { json: '{"name":"a","x":[{"b":1,"\\u0062":2}]}' }],

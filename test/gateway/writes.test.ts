@@ -201,6 +201,14 @@ describe('a handler', () => {
     expect((await patch((await send('/v1/things/1')).headers.etag)).body).toMatchObject({ name: 'a', price: 2 })
   })
 
+  test('never makes the gateway read a path that the upstream could take for another', async () => {
+    const { send, seen } = await startGateway(undefined, { handlers: { putFile: () => ({ status: 204 }) } })
+    expect((await send('/v1/files/%2e%2e', { method: 'PUT', body: 'a', headers: { 'if-match': '*' } })).status).toBe(
+      400,
+    )
+    expect(seen).toEqual([])
+  })
+
   test("that reads a resource gives the ETag for the upstream's write", async () => {
     const handlers = { getThing: () => ({ status: 200, body: { id: 1, name: 'a' } }) }
     const { send, seen } = await startGateway(store(), { handlers })

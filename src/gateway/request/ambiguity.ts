@@ -55,7 +55,7 @@ export function prepareAmbiguityCheck(
     const violations: Violation[] = []
     const add: Add = (location, name, detail) =>
       violations.push({ in: location, pointer: name && joinPointer([name]), detail, code: 'ambiguous' })
-    const fault = PLAIN_PATH.test(exchange.path) ? undefined : pathFault(exchange.path)
+    const fault = pathFault(exchange.path)
     if (fault) add('path', '', fault)
     if (exchange.search !== '') checkQuery(exchange, add)
     checkHeaders(exchange, add)
@@ -73,7 +73,8 @@ type Add = (location: Violation['in'], name: string, detail: string) => void
 
 const CHANGES_METHOD = "must not be used, since it could change the request's method or path"
 
-function preparePathCheck(
+/** Gives a function that says what is wrong with a path of this operation, if anything is. */
+export function preparePathCheck(
   contract: Contract,
   operation: Operation,
   allowsEncodedSlashes: boolean,
@@ -85,6 +86,7 @@ function preparePathCheck(
     return reached !== undefined && reached.path.toLowerCase() !== template
   }
   return (path) => {
+    if (PLAIN_PATH.test(path)) return undefined
     const broken = PATH_RULES.find(([pattern]) => pattern.test(path))
     if (broken) return broken[1]
     if (!allowsEncodedSlashes && /%2f/i.test(path)) return 'must not have an encoded slash'
@@ -153,6 +155,12 @@ function prepareHeaderCheck(contract: Contract, operation: Operation): (exchange
     [...declared, 'content-type', 'content-length', 'content-encoding'].map((name) => [dashed(name), name]),
   )
   return ({ req }, add) => {
+    const { 'transfer-encoding': framing, 'content-type': type } = req.headers
+    // Node undoes only the chunks, and the header does not pass.
+    if (framing !== undefined && framing.toLowerCase() !== 'chunked')
+      add('header', 'transfer-encoding', 'must be chunked')
+    if (type !== undefined && /boundary\s*\*|boundary\s*=.*boundary\s*=/i.test(type))
+      add('header', 'content-type', 'must have one boundary')
     for (const name in req.headers) {
       const plain = name.includes('_') ? dashed(name) : name
       if (overrides.has(plain)) add('header', name, CHANGES_METHOD)

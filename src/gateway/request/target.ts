@@ -51,9 +51,9 @@ export function prepareTarget(
   }
 }
 
-/** The target at the upstream of another operation with the same path parameters, such as the GET of a resource. */
-export function targetOf({ path }: Operation, values: readonly string[], address: Address): string {
+/** The path of another operation with the same path parameters, such as the GET of a resource. */
+export function targetOf({ path }: Operation, values: readonly string[], basePath: string): string {
   let index = 0
   const parts = path.split(/(\{[^}]*\})/).map((part) => (part.startsWith('{') ? values[index++] : escapeUrl(part)))
-  return address.basePath + parts.join('')
+  return basePath + parts.join('')
 }

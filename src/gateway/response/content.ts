@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream'
 import { brotliDecompressSync, unzipSync } from 'node:zlib'
+import { LRUCache } from 'lru-cache'
 import { hashState, type State } from '../../server/stages/entity-tags.ts'
 import { textOf } from '../../server/stages/read-body.ts'
 import { exactJson } from '../exact-numbers.ts'
@@ -19,24 +20,30 @@ export function readableCodings(accepted: string): string {
   return kept.length === all.length ? accepted : kept.join(',').trim() || 'identity'
 }
 
-/** A whole body, decoded. What is worked out from it is kept, since the cache gives the same body many times. */
+/** What is known of a body, and need not be worked out again when the cache gives it once more. */
+interface Findings {
+  /** Whether it has been compared with the contract. */
+  isChecked: boolean
+  state: State | undefined
+}
+
+/** A whole body, decoded. */
 export class Content {
   readonly bytes: Buffer
-  /** Whether it has been compared with the contract. */
-  isChecked = false
+  readonly findings: Findings
   readonly #type: string
   #json: { text: string; value: unknown } | undefined
   #exact: unknown
-  #state: State | undefined
 
-  constructor(bytes: Buffer, type: string) {
+  constructor(bytes: Buffer, type: string, known: Findings = { isChecked: false, state: undefined }) {
+    this.findings = known
     this.bytes = bytes
     this.#type = type
   }
 
   get state(): State {
-    this.#state ??= hashState(this.bytes)
-    return this.#state
+    this.findings.state ??= hashState(this.bytes)
+    return this.findings.state
   }
 
   /** Undefined if it is not JSON. */
@@ -61,21 +68,29 @@ export class Content {
   }
 }
 
-const cached = new WeakMap<Buffer, Content>()
+/** For the bodies that the cache gives. */
+const findings = new WeakMap<Buffer, Findings>()
+/** Parsed bodies are several times their size, and the cache does not count them, so only a few are kept. */
+const parsed = new LRUCache<Buffer, Content>({
+  maxSize: 4 * 1024 * 1024,
+  maxEntrySize: 256 * 1024,
+  sizeCalculation: ({ bytes }) => bytes.length + 1024,
+})
 
 /** Undefined if the body cannot be decoded, or has more than `limit` bytes when it is. */
 export function contentOf(body: Buffer, headers: MessageHeaders, limit: number): Content | undefined {
   const isCached = headers.age !== undefined && body.length > 0
-  const known = isCached ? cached.get(body) : undefined
+  const known = isCached ? parsed.get(body) : undefined
   if (known) return known
   const bytes = decoded(body, headers['content-encoding'], limit)
-  const content = bytes && new Content(bytes, String(headers['content-type'] ?? ''))
-  // What is kept here is not counted in the cache's size, so it must stay in proportion to what is.
-  if (content && isCached && content.bytes.length <= Math.min(KEPT_SIZE, body.length * 4)) cached.set(body, content)
+  if (!bytes) return undefined
+  const content = new Content(bytes, String(headers['content-type'] ?? ''), isCached ? findings.get(body) : undefined)
+  if (isCached) {
+    findings.set(body, content.findings)
+    parsed.set(body, content)
+  }
   return content
 }
-
-const KEPT_SIZE = 64 * 1024
 
 function decoded(body: Buffer, coding: MessageHeaders[string], limit: number): Buffer | undefined {
   if (body.length > limit) return undefined

@@ -82,9 +82,9 @@ export function prepareDriftCheck(site: Site, operation: Operation): DriftCheck 
 
   return (exchange, described, content) => {
     const { status, response } = described
-    if (operation.responses.length === 0 || content?.isChecked) return
+    if (operation.responses.length === 0 || content?.findings.isChecked) return
     if (OF_HTTP.includes(status) && response?.status !== String(status)) return
-    if (content) content.isChecked = true
+    if (content) content.findings.isChecked = true
     try {
       const errors = [...violationsOfHeaders(exchange, described, content), ...bodyViolations(described, content)]
       if (response && errors.length === 0) return

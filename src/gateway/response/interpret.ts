@@ -73,6 +73,8 @@ export function prepareInterpretation(
     const waits = needsData || (needsTag && isJson && (isWritable || Number(headers['content-length']) <= TAGGED_SIZE))
 
     let { body } = upstream
+    // However the request ends, its connection to the upstream must be let go.
+    if (body instanceof Readable) exchange.afterwards(() => discard(upstream.body))
     if (waits && body instanceof Readable) body = await collect(body, headers, limit)
     const content = body instanceof Readable ? undefined : contentOf(body, headers, limit)
     let watcher: Watcher | undefined
