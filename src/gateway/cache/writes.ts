@@ -1,5 +1,6 @@
 // Invalidates what a write changes, before its client learns that it is done.
 import type { Send, UpstreamRequest, UpstreamResponse } from '../message.ts'
+import { UpstreamFailure } from '../upstream.ts'
 import type { Dependencies } from './dependencies.ts'
 import type { Versions } from './versions.ts'
 
@@ -8,7 +9,6 @@ const UNSETTLED_FOR = 30_000
 const UNSETTLED = new Set([202, 502, 504])
 /** Nothing was written, but what the client read at this URL was probably out of date. */
 const OUT_OF_DATE = new Set([404, 409, 410, 412])
-const NEVER_SENT = new Set(['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN', 'UND_ERR_CONNECT_TIMEOUT'])
 
 export class Writes {
   readonly #dependencies: Dependencies
@@ -24,8 +24,10 @@ export class Writes {
     try {
       response = await send(request)
     } catch (error) {
-      const { code = '' } = ((error as Error | undefined)?.cause ?? {}) as { code?: string }
-      if (!NEVER_SENT.has(code)) await this.invalidate(request, { status: 504, headers: {} })
+      // Any other error is from this side, such as an upload that was refused halfway.
+      const isUpstreams = error instanceof UpstreamFailure
+      if (!isUpstreams || error.wasSent)
+        await this.invalidate(request, { status: isUpstreams ? 504 : 500, headers: {} })
       throw error
     }
     const { status, body } = response

@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { Problem } from '../../../src/server/problem.ts'
+import { UpstreamFailure } from '../../../src/gateway/upstream.ts'
 import { cached, deferred, fakeClock, saying, settle } from './setup.ts'
 
 const READS = [
@@ -55,20 +55,22 @@ test.for([
   expect(await invalidatedBy(`PUT ${written}`)).toEqual([read])
 })
 
-const refused = Object.assign(new Problem(502), { cause: { code: 'ECONNREFUSED' } })
+const refused = new UpstreamFailure(502, 'Refused.', false)
 test.for([
   ['a 403', () => ({ status: 403 }), 0],
   ['a refused connection', () => Promise.reject(refused), 0],
   ['a 412', () => ({ status: 412 }), 1],
   ['a 500', () => ({ status: 500 }), 6],
-  ['a time-out', () => Promise.reject(new Problem(504)), 6],
+  ['a time-out', () => Promise.reject(new UpstreamFailure(504, 'Slow.', true)), 6],
 ])('a write that ends in %s invalidates what it may have changed', async ([, respond, count]) => {
   expect(await invalidatedBy('DELETE /switches/a/flows/1', respond)).toHaveLength(count)
 })
 
 test('after a time-out nothing is stored for 30 seconds, since the write may yet happen', async () => {
   const pass = fakeClock()
-  const { text } = await cached(({ method }) => (method === 'GET' ? {} : Promise.reject(new Problem(504))))
+  const { text } = await cached(({ method }) =>
+    method === 'GET' ? {} : Promise.reject(new UpstreamFailure(504, 'Slow.', true)),
+  )
   await expect(text('POST /switches/a/flows')).rejects.toMatchObject({ status: 504 })
   pass(29)
   expect([await text('/flows'), await text('/flows')]).toEqual(['2', '3'])
