@@ -9,7 +9,7 @@ const NEVER_KEYED =
   /^(if-.*|range|cache-control|pragma|idempotency-key|x-(request|correlation)-id|trace(parent|state))$/
 /** Headers that frameworks obey in place of the request line, and those that look as if they name a client. */
 const ALWAYS_KEYED =
-  /^x-(forwarded-(?!for$|host$|port$)|original-|rewrite-|host$|(http-)?method)|cookie|auth|token|key|secret|session|tenant|user(?!-agent)/
+  /^x-(forwarded-(?!for$|host$|port$)|original-|rewrite-|host$|(http-)?method)|cookie|auth|token|key|secret|session|jwt|cert|tenant|user(?!-agent)/
 /** The headers that hold the port which the client asked for. */
 const WITH_PORT = ['x-forwarded-host', 'x-forwarded-port', 'forwarded']
 /** Stands for those among the names that a response varies on. No header can have this name. */
