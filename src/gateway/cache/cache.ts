@@ -6,12 +6,13 @@ import type { Logger } from '../../server/handler.ts'
 import type { Metrics } from '../../server/stores/metrics.ts'
 import { redisClient } from '../../server/stores/redis.ts'
 import type { Send, UpstreamRequest, UpstreamResponse } from '../message.ts'
+import { type Count, Counts } from './counts.ts'
 import { Dependencies } from './dependencies.ts'
 import { directivesOf } from './directives.ts'
 import { applyContract } from './freshness.ts'
 import { prepareKey } from './key.ts'
 import type { Limits } from './memory.ts'
-import { type Count, notCached, Reads } from './reads.ts'
+import { notCached, Reads } from './reads.ts'
 import { RedisEntries } from './redis-entries.ts'
 import { RedisVersions } from './redis-versions.ts'
 import { withStatus } from './reply.ts'
@@ -56,7 +57,8 @@ export async function createCache(options: CacheOptions): Promise<Cache> {
   const dependencies = new Dependencies(contract, basePath)
   const reads = new Reads(entries, limits)
   const writes = new Writes(dependencies, versions)
-  const counter = options.metrics?.counter('gateway_cache_requests_total', 'Reads, by what the cache did.')
+  const counts = new Counts()
+  options.metrics?.others.push(() => counts.render())
   const prepared = new Map<Operation, { keyOf: ReturnType<typeof prepareKey>; count: Count }>()
 
   async function read(request: UpstreamRequest, send: Send): Promise<UpstreamResponse> {
@@ -65,7 +67,7 @@ export async function createCache(options: CacheOptions): Promise<Cache> {
     if (!own) {
       own = {
         keyOf: prepareKey(contract, operation),
-        count: (result) => counter?.({ operation: operation.id, result }),
+        count: counts.of(operation.id),
       }
       prepared.set(operation, own)
     }

@@ -85,6 +85,6 @@ export class Flights {
 
   learn(key: string, stamp: string, isShareable: boolean): void {
     if (isShareable) this.#uncacheable.delete(key)
-    else this.#uncacheable.set(key, { stamp, until: Date.now() + UNCACHEABLE_FOR })
+    else if (!this.isPointless(key, stamp)) this.#uncacheable.set(key, { stamp, until: Date.now() + UNCACHEABLE_FOR })
   }
 }

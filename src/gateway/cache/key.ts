@@ -15,6 +15,9 @@ const WITH_PORT = ['x-forwarded-host', 'x-forwarded-port', 'forwarded']
 /** Stands for those among the names that a response varies on. No header can have this name. */
 const HOST = ':host'
 const PORT = /:\d+(?=$|[";,])/g
+/** The header names for which an operation remembers whether they are in the key. */
+const MOST_NAMES = 64
+const LONGEST_NAME = 64
 /** A response that has the first header depends on the second, whether or not its `Vary` says so. */
 const IMPLIED = Object.entries({
   'content-encoding': 'accept-encoding',
@@ -31,14 +34,20 @@ export function prepareKey(contract: Contract, operation: Operation): (request: 
   const declared = new Set(parameters.flatMap((each) => (each.in === 'header' ? each.name : [])))
   const offers = offersOf(operation).filter(({ derived }) => !derived)
   if (offers.length > 1) declared.add('accept')
+  const known = new Map<string, boolean>()
+
+  function isKeyed(name: string): boolean {
+    let keyed = known.get(name)
+    if (keyed !== undefined) return keyed
+    keyed = (declared.has(name) || ALWAYS_KEYED.test(name)) && !NEVER_KEYED.test(name)
+    if (known.size < MOST_NAMES && name.length <= LONGEST_NAME) known.set(name, keyed)
+    return keyed
+  }
 
   return ({ target, headers, client }) => {
     if (needsCredentials && client === undefined) return undefined
     const keyed: string[] = []
-    for (const name in headers) {
-      if (headers[name] === undefined || !(declared.has(name) || ALWAYS_KEYED.test(name))) continue
-      if (!NEVER_KEYED.test(name)) keyed.push(`${name}:${headers[name]}`)
-    }
+    for (const name in headers) if (isKeyed(name) && headers[name] !== undefined) keyed.push(`${name}:${headers[name]}`)
     const host = `${headerValue(headers, 'x-forwarded-host')};${headerValue(headers, 'forwarded')}`.replace(PORT, '')
     // Neither a target nor a header can hold a line break.
     return `${target}\n${client}\n${host}\n${keyed.sort().join('\n')}`

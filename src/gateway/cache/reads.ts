@@ -2,6 +2,7 @@
 import { isProblem, Problem } from '../../server/problem.ts'
 import type { Send, UpstreamRequest, UpstreamResponse } from '../message.ts'
 import { Collector } from './collector.ts'
+import type { Count } from './counts.ts'
 import { type Directives, NO_DIRECTIVES } from './directives.ts'
 import { type Entry, entryOf, updated } from './entry.ts'
 import { type Flight, Flights } from './flights.ts'
@@ -17,9 +18,6 @@ import { selectorOf } from './key.ts'
 import { type Limits, Memory } from './memory.ts'
 import type { RedisEntries } from './redis-entries.ts'
 import { discard, replyFrom, replyWith, withStatus } from './reply.ts'
-
-/** Counts a read in the metrics, by what the cache did. */
-export type Count = (result: 'hit' | 'stale' | 'collapsed' | 'revalidated' | 'miss' | 'bypass') => void
 
 export interface Read {
   request: UpstreamRequest
@@ -161,8 +159,8 @@ export class Reads {
       // A passing error, or a 304 to the client's own conditions, says nothing about the next response.
       const isPassing = !entry && (status >= 500 || status === 429 || status === 304)
       if (entry || (stored && !isPassing)) this.#memory.replace(key, request.headers, entry)
-      if (entry) this.#shared?.put(key, entry)
-      else if (stored && !isPassing) this.#shared?.delete(key, stored)
+      if (entry && savesCalls(entry)) this.#shared?.put(key, entry)
+      else if (stored && savesCalls(stored) && !isPassing) this.#shared?.delete(key, stored)
       const isShareable = !!entry && isReusable(entry, sentAt)
       if (isWhole && !isPassing && status !== 206) this.#flights.learn(key, stamp, isShareable)
       flight?.end(isShareable ? { entry } : SERVER_ERRORS.has(status) ? { failure: {} } : {})
@@ -190,6 +188,11 @@ interface Attempt {
   flight: Flight | undefined
   /** False for the response to a HEAD. */
   isWhole: boolean
+}
+
+/** One that is always revalidated stays out of Redis, where each request would write it again. */
+function savesCalls({ lifetime, whileRevalidating, ifError }: Entry): boolean {
+  return lifetime + whileRevalidating + ifError > 0
 }
 
 /** Whether it was fit for reuse when it arrived. The time that the upstream took does not count against the waiters. */

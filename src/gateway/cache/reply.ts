@@ -17,7 +17,10 @@ export function withStatus(response: UpstreamResponse, parameters: string): Upst
 
 export function replyFrom(request: UpstreamRequest, entry: Entry, parameters: string): UpstreamResponse {
   const age = Math.floor(ageOf(entry))
-  const response = { status: entry.status, headers: { ...entry.headers, age: `${age}` }, body: entry.body }
+  // V8 is slow to add fields to an object that was made by spreading.
+  const headers = Object.assign({}, entry.headers)
+  headers.age = `${age}`
+  const response = { status: entry.status, headers, body: entry.body }
   return replyWith(request, withStatus(response, `${parameters}; ttl=${Math.floor(entry.lifetime) - age}`))
 }
 

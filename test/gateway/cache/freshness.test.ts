@@ -15,7 +15,7 @@ test('x-cache decides when the upstream says nothing, and a hit tells its age', 
   expect(await request('/version')).toMatchObject({ text: '1', cache: 'hit; ttl=1', headers: { age: '59' } })
   pass(1)
   expect(await request('/version')).toMatchObject({ text: '2', cache: 'fwd=stale; fwd-status=200; stored' })
-  expect(metrics.render()).toMatch(/gateway_cache_requests_total\{.*result="miss"\} 2\n.*result="hit"\} 1\n/)
+  expect(metrics.render()).toMatch(/gateway_cache_requests_total\{.*result="hit"\} 1\n.*result="miss"\} 2\n/)
 })
 
 test.for([

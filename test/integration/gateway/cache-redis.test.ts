@@ -66,7 +66,7 @@ test('two gateways share entries and invalidations, and keep clients apart', asy
   expect((await fetch(`${two.url}/switches/a/flows`, post)).status).toBe(201)
   expect(await read(one)).toEqual([[{ id: '0' }], false])
   const metrics = await (await fetch(`${one.origin}/metrics`)).text()
-  expect(metrics).toMatch(/gateway_cache_requests_total\{.*result="miss"\} 2\n.*result="hit"\} 1\n/)
+  expect(metrics).toMatch(/gateway_cache_requests_total\{.*result="hit"\} 1\n.*result="miss"\} 2\n/)
 })
 
 test('variants and clients stay apart, every key expires, and nothing in Redis can be read', async () => {
@@ -135,6 +135,16 @@ test('the entries in Redis keep to the size and to the number of variants', asyn
   expect(Math.max(...lengths)).toBeLessThanOrEqual(3)
   expect(lengths.reduce((sum, each) => sum + each)).toBeLessThan(10)
   expect(isHit(await (await join({}, respond)).request('/flows?page=29'))).toBe(true)
+})
+
+test('a response that is always revalidated is kept in the process alone', async () => {
+  const { join, keys } = cluster()
+  const one = await join({}, (_, number) => ({
+    status: number > 1 ? 304 : 200,
+    ...saying('no-cache', { etag: '"a"' }),
+  }))
+  expect([await one.text('/flows'), await one.text('/flows'), await one.text('/flows')]).toEqual(['1', '1', '1'])
+  expect(await keys()).toEqual([expect.stringMatching(/:versions$/)])
 })
 
 test('when Redis loses the versions, no entry from before is used', async () => {

@@ -43,7 +43,9 @@ const contract = {
 
 test('the gateway passes the public HTTP cache tests, except for the failures that the docs explain', async () => {
   if (!existsSync(join(folder, 'node_modules/http-cache-tests'))) {
-    await promisify(execFile)('npm', ['ci', '--ignore-scripts', '--no-bin-links', '--no-audit'], { cwd: folder })
+    await promisify(execFile)('npm', ['ci', '--prefix', folder, '--ignore-scripts', '--no-bin-links', '--no-audit'], {
+      cwd: folder,
+    })
   }
   const suite = fork(join(folder, 'run.mjs'), { execArgv: [], stdio: ['ignore', 'ignore', 'inherit', 'ipc'] })
   onTestFinished(() => void suite.kill())
