@@ -60,6 +60,14 @@ export interface Guess {
  */
 export function guessCodePage(sample: Buffer): Guess {
   const all = readingsOf(sample)
+  const guess = choose(sample, all)
+  // A user who is asked to choose should see the usual encoding among the first, however odd it looks.
+  const western = all.find(({ encoding }) => encoding === WESTERN)
+  if (!guess.isClear && western && !guess.readings.slice(0, 3).includes(western)) guess.readings.splice(2, 0, western)
+  return guess
+}
+
+function choose(sample: Buffer, all: Candidate[]): Guess {
   const least = Math.min(...all.map(({ odd }) => odd))
   const possible = all.filter(({ odd }) => odd <= least + AS_ODD)
   const western = possible.find(({ encoding }) => encoding === WESTERN)

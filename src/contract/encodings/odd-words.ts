@@ -58,7 +58,7 @@ const ODD_IN_ALPHABETS = anyOf(
 
 /** Possible in Windows-1252, but far more often the letters of another Latin code page. */
 const UNUSUAL_IN_THE_WEST =
-  /[ðþýÿ]|[^aeiou\P{L}][šž]|[šž][^aeiouk\P{L}]|ã(?![oesi])|õ(?!e)|ñ(?![aeiouáéíóú])|è[aiouíáý]|(?<!\p{L})è\p{L}|[ìù]\p{L}|[aeiou]æ|æ[aou]|ø[eíá](?!r)|œ(?![uidnl])|ç[^aouàâ\P{L}e]|(?<!\p{L})[^\P{L}cdjlmnost][’‘]\p{L}{2}|(?<!\p{L})\p{L}{1,2}[—–]\p{L}/iu
+  /^[¡-ª¬-º¼-ÿ]{2}$|[ðþýÿ]|[^aeiou\P{L}][šž]|[šž][^aeiouk\P{L}]|ã(?![oesi])|õ(?!e)|ñ(?![aeiouáéíóú])|è[aiouíáý]|(?<!\p{L})è\p{L}|[ìù]\p{L}|[aeiou]æ|æ[aou]|ø[eíá](?!r)|œ(?![uidnl])|ç[^aouàâ\P{L}e]|(?<!\p{L})[^\P{L}cdjlmnost][’‘]\p{L}{2}|(?<!\p{L})\p{L}{1,2}[—–]\p{L}/iu
 
 /** Half-width katakana beside other letters, one character within a Latin word, and what is no character at all. */
 const ODD_IN_CJK =
