@@ -158,12 +158,17 @@ components:
         file:
           type: string
           format: binary
-          description: Plain text in UTF-8, UTF-16 or Windows-1252, of up to 16 MiB.
+          description: Plain text of up to 16 MiB.
         stopWords:
           type: string
           description: Words not to count, with commas between. Without it, common English words are left out. A comma alone counts all.
           maxLength: 200000
           examples: ["the,and,of"]
+        encoding:
+          type: string
+          description: Needed only if the file's encoding is not detected correctly.
+          maxLength: 40
+          examples: [utf-8]
     Text:
       type: object
       xml: { name: text }
@@ -173,6 +178,8 @@ components:
         name: { type: string, description: The name of the file., examples: [novel.txt] }
         wordCount: { type: integer, minimum: 1, title: Different words, description: The rank of the last word. }
         createdAt: { type: string, format: date-time }
+        warning:
+          { type: string, description: "In the response to an upload, what was assumed about the file's encoding." }
     Rank:
       type: integer
       description: 1 is the most frequent. Words of the same count are ranked alphabetically.

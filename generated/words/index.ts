@@ -156,29 +156,37 @@ export declare namespace Start {
 }
 
 export type Upload = {
-  /** Plain text in UTF-8, UTF-16 or Windows-1252, of up to 16 MiB. */
+  /** Plain text of up to 16 MiB. */
   file: string
   /** Words not to count, with commas between. Without it, common English words are left out. A comma alone counts all. */
   stopWords?: string
+  /** Needed only if the file's encoding is not detected correctly. */
+  encoding?: string
 }
 export declare namespace Upload {
   export type Input = {
-    /** Plain text in UTF-8, UTF-16 or Windows-1252, of up to 16 MiB. */
+    /** Plain text of up to 16 MiB. */
     file: Blob
     /** Words not to count, with commas between. Without it, common English words are left out. A comma alone counts all. */
     stopWords?: string
+    /** Needed only if the file's encoding is not detected correctly. */
+    encoding?: string
   }
   export type Received = {
-    /** Plain text in UTF-8, UTF-16 or Windows-1252, of up to 16 MiB. */
+    /** Plain text of up to 16 MiB. */
     file: File
     /** Words not to count, with commas between. Without it, common English words are left out. A comma alone counts all. */
     stopWords?: string
+    /** Needed only if the file's encoding is not detected correctly. */
+    encoding?: string
   }
   export type Reply = {
-    /** Plain text in UTF-8, UTF-16 or Windows-1252, of up to 16 MiB. */
+    /** Plain text of up to 16 MiB. */
     file: string | Uint8Array
     /** Words not to count, with commas between. Without it, common English words are left out. A comma alone counts all. */
     stopWords?: $String | null | undefined
+    /** Needed only if the file's encoding is not detected correctly. */
+    encoding?: $String | null | undefined
   }
 }
 
@@ -189,6 +197,8 @@ export type Text = {
   /** The rank of the last word. */
   wordCount: number
   createdAt: string
+  /** In the response to an upload, what was assumed about the file's encoding. */
+  warning?: string
 }
 export declare namespace Text {
   export type Input = Text
@@ -200,6 +210,8 @@ export declare namespace Text {
     /** The rank of the last word. */
     wordCount: $Number
     createdAt: string | Date
+    /** In the response to an upload, what was assumed about the file's encoding. */
+    warning?: $String | null | undefined
   }
 }
 

@@ -19,8 +19,8 @@ export function wordHandlers(prisma: PrismaClient): Handlers {
       body: { title: 'Word frequency', description: 'Upload a text, and walk through its words by their frequency.' },
     }),
 
-    async createText({ body: { file, stopWords } }) {
-      const ranked = await rankUpload(file, stopWords)
+    async createText({ body: { file, stopWords, encoding } }) {
+      const { words: ranked, warning } = await rankUpload(file, stopWords, encoding)
       const name = [...file.name.replace(/\p{Cc}/gu, '')].slice(0, LONGEST_NAME).join('') || 'Untitled'
       const text = await prisma.$transaction(async (inside) => {
         const created = await inside.text.create({ data: { name, wordCount: ranked.length } })
@@ -31,7 +31,7 @@ export function wordHandlers(prisma: PrismaClient): Handlers {
             ${ranked.map(({ word }) => word)}::text[], ${ranked.map(({ count }) => count)}::int[]) WITH ORDINALITY`
         return created
       })
-      return { status: 201, body: text }
+      return { status: 201, body: { ...text, warning } }
     },
 
     getText: async ({ params }) => ({ status: 200, body: await findText(params.id) }),

@@ -117,3 +117,16 @@ test('a person does the same in a browser', async () => {
   const text = await start.send('createText', { file: new File(['the pear, the plum, the pear'], 'fruit.txt') })
   expect((await (await text.click('First')).click('Next →')).text).toContain('Rank 2 Word plum Count 1 ← Previous')
 })
+
+test('a text in a code page is counted in its own letters, or is refused until its encoding is named', async () => {
+  const russian = iconv.encode('Война и мир, мир и труд', 'windows-1251')
+  expect(await counted(russian)).toBe('мир 2, война 1, труд 1')
+  expect((await upload(russian)).body.warning).toContain('was read as windows-1251')
+  const short = iconv.encode('茶', 'gbk')
+  expect((await upload(short)).body).toMatchObject({ status: 422, detail: expect.stringContaining('field `encoding`') })
+  const body = new FormData()
+  body.append('file', new File([short, short], 'a.txt'))
+  body.append('encoding', 'gbk')
+  const named = await call(`${origin}/texts`, { method: 'POST', body })
+  expect((await follow(named, 'first')).body.word).toBe('茶茶')
+})
