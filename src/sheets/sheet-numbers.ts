@@ -13,6 +13,9 @@ const SCIENTIFIC = /^[-+]?\d+([.,]\d+)?e[-+]?\d+$/i
 /** Digits and signs as East Asian keyboards type them. */
 const FULL_WIDTH = /[\uFF01-\uFF5E]/g
 const LONGEST = 100
+/** Most numbers are already spelled as `read` gives them. */
+const PLAIN = /^(0|[1-9]\d{0,14})(\.\d?[1-9])?$/
+const THREE_DIGITS = /[.,．，]\p{Nd}{3}/u
 
 /** Reads the numbers of one file, whose plain ones, such as `12,50`, show what `1,250` means. */
 export class SheetNumbers {
@@ -24,20 +27,28 @@ export class SheetNumbers {
     this.#given = given
   }
 
-  /** Call this for every number before `read` for any. */
+  /** Whether only the file's other numbers can show what this one means. */
+  isAmbiguous(text: string): boolean {
+    if (this.#given || !THREE_DIGITS.test(text)) return false
+    const { point, comma } = readings(text)
+    return !!point && !!comma && point !== comma
+  }
+
+  /** Call this for every number of the file before `read` for an ambiguous one. */
   survey(text: string): void {
-    const { point, comma, currency } = readings(text)
+    const { point, comma } = readings(text)
     if (point && !comma) this.#seen.add('point')
     if (comma && !point) this.#seen.add('comma')
-    if (point || comma) this.#currency ??= currency
   }
 
   /** The number as plain digits with a point and no needless zeros, or why it cannot be read. */
   read(text: string): string | { fault: string } {
+    if (!this.#given && PLAIN.test(text)) return text
     const { currency, ...both } = readings(text)
     const { point, comma } = both
     if (SCIENTIFIC.test(text)) return { fault: `${quoted(text)} may be rounded; format the column without exponents` }
     if (!point && !comma) return { fault: `${quoted(text)} is not a number` }
+    this.#currency ??= currency
     if (currency && currency !== this.#currency)
       return { fault: `${quoted(text)} is not in ${this.#currency}, as others are` }
     if (this.#given) return both[this.#given] ?? { fault: `${quoted(text)} does not have a decimal ${this.#given}` }

@@ -1,7 +1,7 @@
 import { stringify } from 'csv-stringify/sync'
 import fc from 'fast-check'
 import iconv from 'iconv-lite'
-import { readSheet } from 'specbound'
+import { openSheet, readSheet } from 'specbound'
 import { expect, test } from 'vitest'
 
 const columns = {
@@ -49,11 +49,40 @@ test('a number that could be read two ways is refused, until the file or the cal
   expect((await refusal(`${sheet}\nB;2,5\nC;2.5`)).detail).toContain('could mean')
 })
 
-test('another code page is refused until it is named', async () => {
-  const sheet = iconv.encode('name\nЗелёный чай', 'windows-1251')
-  expect((await refusal(sheet)).detail).toMatch(/does not look like Windows-1252: line 2 .* name its `encoding`/)
-  expect((await read(sheet, { encoding: 'windows-1251' })).rows[0].name).toBe('Зелёный чай')
+test('another code page is read with a warning, or is refused until it is named', async () => {
+  expect(await read(iconv.encode('name\nЗелёный чай', 'windows-1251'))).toMatchObject({
+    rows: [{ name: 'Зелёный чай' }],
+    warnings: [expect.stringContaining('was read as windows-1251')],
+  })
+  const sheet = iconv.encode('name\n茶', 'gbk')
+  expect((await refusal(sheet)).detail).toMatch(/is not UTF-8, and may be .* name its `encoding`/)
+  expect((await read(sheet, { encoding: 'gbk' })).rows[0].name).toBe('茶')
+  expect((await refusal(sheet, { encoding: 'utf-8' })).detail).toContain('is not valid utf-8: line 2')
   expect((await refusal(sheet, { encoding: 'klingon' })).detail).toContain('is not a known encoding')
+})
+
+test('a long file is decided by its last row too, and its errors are counted beyond those listed', async () => {
+  const rows = `name;unitPrice\nFirst;1,250\n${'A;1\n'.repeat(20_000)}`
+  const sheet = await read(iconv.encode(`${rows}Café;2,5`, 'windows-1252'))
+  expect([sheet.rows[0].unitPrice, sheet.rows.at(-1).name]).toEqual(['1.25', 'Café'])
+  const { detail, errors } = await refusal(`name,stock\n${'A,x\n'.repeat(2500)}`)
+  expect([errors.length, errors.at(-1).row, detail.endsWith('There are 2497 more.')]).toEqual([1000, 1001, true])
+})
+
+test('NULL is the word where text is required, and one apostrophe goes from a guarded formula', async () => {
+  const { rows } = await read("name,stock\nNULL,NULL\n'=1,\n''=1,\n'tis,")
+  expect(rows).toEqual([{ name: 'NULL' }, { name: '=1' }, { name: "'=1" }, { name: "'tis" }])
+})
+
+test('an open sheet checks only the cells that are read, and throws after its last row', async () => {
+  const sheet = await openSheet(new Blob(['Name,stock,note\nA,x\nB,2']), { columns })
+  expect(sheet).toMatchObject({ headings: { name: 'Name', stock: 'stock' }, ignoredColumns: ['note'] })
+  expect(() => sheet.requireColumns('unitPrice')).toThrow('no column has this heading')
+  const batches = sheet.batches()
+  const [first, second] = (await batches.next()).value
+  expect([first.read('name'), first.spellings('stock'), second.read('stock')]).toEqual(['A', ['x'], 2])
+  second.reject('name', 'is taken')
+  await expect(batches.next()).rejects.toThrow(/^Row 3, Name: is taken\.$/)
 })
 
 test.each([
@@ -71,6 +100,8 @@ test.each([
   ['name,unitPrice\nA,1.23E+03', 'may be rounded'],
   ['name\n#REF!', "is a formula's error"],
   ['name\n4.00638E+12', 'a long code that a spreadsheet rounded'],
+  ['name\n"4,00638e+12"', 'a long code that a spreadsheet rounded'],
+  ['name\n4E+12', 'a long code that a spreadsheet rounded'],
   [`name\n${'x'.repeat(41)}`, 'has more than 40 characters'],
 ])('%j is refused: %s', async (content, cause) => {
   expect(await refusal(content)).toMatchObject({ status: 422, detail: expect.stringContaining(cause) })
