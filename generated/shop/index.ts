@@ -95,10 +95,11 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
   /**
    * POST /products/import
    *
-   * Import products from CSV
+   * Import products from CSV or XLSX
    *
-   * All rows, or none. The columns are `name` and `price`, and optionally `sku`, `description`, `stock` and
-   * `category` (its name or code). A row with a known SKU updates that product, and its empty cells change nothing.
+   * All rows, or none. The columns are `sku`, `name`, `description`, `price`, `stock` and `category` (its name or code).
+   * A new product needs `name` and `price`. A row with a known SKU updates that product, and its empty cells change
+   * nothing. In an exported file, only the cells that were edited change anything.
    */
   importProducts: (request: Requests<Caller>["importProducts"]) => $Awaitable<Replies["importProducts"]>
   /**
@@ -106,7 +107,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    *
    * Export products as CSV or XLSX
    *
-   * Every product that the filters match. The CSV can be edited and imported again.
+   * Every product that the filters match. The file can be edited and imported again.
    */
   exportProducts: (request: Requests<Caller>["exportProducts"]) => $Awaitable<Replies["exportProducts"]>
   /**
@@ -151,7 +152,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
   /**
    * POST /categories/import
    *
-   * Import categories from CSV
+   * Import categories from CSV or XLSX
    *
    * All rows, or none. The columns are `name`, and optionally `code` and `description`.
    * A row with a known code or name updates that category, and its empty cells change nothing.
@@ -595,10 +596,18 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
       }
       /** Needed only where the file does not show what `1.234` means. */
       decimalMark?: "point" | "comma"
-      /** Needed only for one other than UTF-8, UTF-16 and Windows-1252, such as `windows-1251`. */
-      encoding?: string
       /**
-       * Check and count, and change nothing.
+       * What to do with an edited cell whose stored value has also changed since the export: `fail` with 409, `keep` the
+       * stored value, or `overwrite` it.
+       * @default "fail"
+       */
+      onConflict: "fail" | "keep" | "overwrite"
+      /** The encoding of CSV, such as `windows-1251`. Needed only if it is not detected correctly. */
+      encoding?: string
+      /** The name of the workbook's sheet. Needed only if several have the wanted headings. */
+      sheet?: string
+      /**
+       * Check the file and list its changes, and change nothing.
        * @default false
        */
       dryRun: boolean
@@ -720,10 +729,12 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
         name?: string
         description?: string
       }
-      /** Needed only for one other than UTF-8, UTF-16 and Windows-1252, such as `windows-1251`. */
+      /** The encoding of CSV, such as `windows-1251`. Needed only if it is not detected correctly. */
       encoding?: string
+      /** The name of the workbook's sheet. Needed only if several have the wanted headings. */
+      sheet?: string
       /**
-       * Check and count, and change nothing.
+       * Check the file and list its changes, and change nothing.
        * @default false
        */
       dryRun: boolean
@@ -1573,6 +1584,12 @@ export type ImportResult = {
   /** What the file was read as. */
   encoding: string
   ignoredColumns: string[]
+  /** What was assumed or skipped. */
+  warnings: string[]
+  /** In a dry run, the first 1,000 changes, in the order of the rows. */
+  changes?: ImportChange[]
+  /** In a dry run, how many more changes there are than `changes` lists. */
+  omittedChanges?: number
 }
 export declare namespace ImportResult {
   export type Input = ImportResult
@@ -1585,6 +1602,12 @@ export declare namespace ImportResult {
     /** What the file was read as. */
     encoding: $String
     ignoredColumns: readonly $String[]
+    /** What was assumed or skipped. */
+    warnings: readonly $String[]
+    /** In a dry run, the first 1,000 changes, in the order of the rows. */
+    changes?: readonly ImportChange.Reply[] | null | undefined
+    /** In a dry run, how many more changes there are than `changes` lists. */
+    omittedChanges?: $Number | null | undefined
   }
 }
 
@@ -1595,6 +1618,8 @@ export type ProductRow = {
   price: Price
   stock: number
   category: string
+  /** The row's values when it was exported, by which an import finds the edited cells. */
+  exportStamp: string
 }
 export declare namespace ProductRow {
   export type Input = ProductRow
@@ -1606,6 +1631,8 @@ export declare namespace ProductRow {
     price: Price.Reply
     stock: $Number
     category: $String
+    /** The row's values when it was exported, by which an import finds the edited cells. */
+    exportStamp: $String
   }
 }
 
@@ -2211,6 +2238,30 @@ export declare namespace Refund {
   }
 }
 
+/** A new row, or one changed cell. */
+export type ImportChange = {
+  row: number
+  action: "create" | "update"
+  /** The product's SKU, or else the name. */
+  key: string
+  column?: string
+  from?: string | number | null
+  to?: string | number | null
+}
+export declare namespace ImportChange {
+  export type Input = ImportChange
+  export type Received = ImportChange
+  export type Reply = {
+    row: $Number
+    action: "create" | "update"
+    /** The product's SKU, or else the name. */
+    key: $String
+    column?: $String | null | undefined
+    from?: $String | $Number | null | undefined
+    to?: $String | $Number | null | undefined
+  }
+}
+
 /** Letters, digits, dots, hyphens and underscores. */
 export type Username = string
 export declare namespace Username {
@@ -2283,6 +2334,7 @@ export type Schemas = {
   Payment: Payment
   Cancellation: Cancellation
   Refund: Refund
+  ImportChange: ImportChange
   Username: Username
   Email: Email
   Day: Day

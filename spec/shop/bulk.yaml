@@ -23,10 +23,11 @@ batch:
 importProducts:
   post:
     operationId: importProducts
-    summary: Import products from CSV
+    summary: Import products from CSV or XLSX
     description: |
-      All rows, or none. The columns are `name` and `price`, and optionally `sku`, `description`, `stock` and
-      `category` (its name or code). A row with a known SKU updates that product, and its empty cells change nothing.
+      All rows, or none. The columns are `sku`, `name`, `description`, `price`, `stock` and `category` (its name or code).
+      A new product needs `name` and `price`. A row with a known SKU updates that product, and its empty cells change
+      nothing. In an exported file, only the cells that were edited change anything.
     tags: [Bulk]
     parameters:
       - name: columns
@@ -48,7 +49,14 @@ importProducts:
         in: query
         description: Needed only where the file does not show what `1.234` means.
         schema: { type: string, enum: [point, comma] }
+      - name: onConflict
+        in: query
+        description: |
+          What to do with an edited cell whose stored value has also changed since the export: `fail` with 409, `keep` the
+          stored value, or `overwrite` it.
+        schema: { type: string, enum: [fail, keep, overwrite], default: fail }
       - $ref: "#/parameters/encoding"
+      - $ref: "#/parameters/sheet"
       - $ref: "#/parameters/dryRun"
       - $ref: "common.yaml#/parameters/idempotencyKey"
     requestBody:
@@ -61,15 +69,20 @@ importProducts:
           example: |
             sku,name,price,stock
             INK-020,Walnut ink,7.20,15
+        application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+          schema: { type: string, format: binary }
     responses:
       "200": { $ref: "#/responses/Imported" }
-      "409": { $ref: "#/responses/Clash" }
+      "409":
+        description: |
+          Edited cells conflict with changes since the export, or another request took a SKU meanwhile. Nothing is imported.
+          Each conflict in `errors` has its `row`, `column` and `sku`, and the values `exported`, `file` and `stored`.
       "422": { $ref: "#/responses/Faults" }
 
 importCategories:
   post:
     operationId: importCategories
-    summary: Import categories from CSV
+    summary: Import categories from CSV or XLSX
     description: |
       All rows, or none. The columns are `name`, and optionally `code` and `description`.
       A row with a known code or name updates that category, and its empty cells change nothing.
@@ -88,6 +101,7 @@ importCategories:
             description: { type: string }
         example: {}
       - $ref: "#/parameters/encoding"
+      - $ref: "#/parameters/sheet"
       - $ref: "#/parameters/dryRun"
       - $ref: "common.yaml#/parameters/idempotencyKey"
     requestBody:
@@ -100,6 +114,8 @@ importCategories:
           example: |
             name,description
             Stamps,Rubber and brass.
+        application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+          schema: { type: string, format: binary }
     responses:
       "200": { $ref: "#/responses/Imported" }
       "409": { $ref: "#/responses/Clash" }
@@ -109,7 +125,7 @@ export:
   get:
     operationId: exportProducts
     summary: Export products as CSV or XLSX
-    description: Every product that the filters match. The CSV can be edited and imported again.
+    description: Every product that the filters match. The file can be edited and imported again.
     tags: [Bulk]
     parameters:
       - $ref: "products.yaml#/parameters/q"
@@ -130,13 +146,18 @@ parameters:
   dryRun:
     name: dryRun
     in: query
-    description: Check and count, and change nothing.
+    description: Check the file and list its changes, and change nothing.
     schema: { type: boolean, default: false }
   encoding:
     name: encoding
     in: query
-    description: Needed only for one other than UTF-8, UTF-16 and Windows-1252, such as `windows-1251`.
+    description: The encoding of CSV, such as `windows-1251`. Needed only if it is not detected correctly.
     schema: { type: string, maxLength: 40 }
+  sheet:
+    name: sheet
+    in: query
+    description: The name of the workbook's sheet. Needed only if several have the wanted headings.
+    schema: { type: string, maxLength: 100 }
 
 responses:
   Imported:
@@ -164,7 +185,7 @@ schemas:
       items: { type: array, minItems: 1, maxItems: 1000, items: { $ref: "products.yaml#/schemas/Product" } }
   ProductRow:
     type: object
-    required: [sku, name, description, price, stock, category]
+    required: [sku, name, description, price, stock, category, exportStamp]
     properties:
       sku: { type: string }
       name: { type: string }
@@ -172,9 +193,10 @@ schemas:
       price: { $ref: "common.yaml#/schemas/Price" }
       stock: { type: integer }
       category: { type: string }
+      exportStamp: { type: string, description: "The row's values when it was exported, by which an import finds the edited cells." }
   ImportResult:
     type: object
-    required: [dryRun, created, updated, unchanged, encoding, ignoredColumns]
+    required: [dryRun, created, updated, unchanged, encoding, ignoredColumns, warnings]
     properties:
       dryRun: { type: boolean }
       created: { type: integer }
@@ -182,3 +204,20 @@ schemas:
       unchanged: { type: integer }
       encoding: { type: string, description: What the file was read as., examples: [utf-8] }
       ignoredColumns: { type: array, items: { type: string } }
+      warnings: { type: array, items: { type: string }, description: What was assumed or skipped. }
+      changes:
+        type: array
+        description: In a dry run, the first 1,000 changes, in the order of the rows.
+        items: { $ref: "#/schemas/ImportChange" }
+      omittedChanges: { type: integer, description: "In a dry run, how many more changes there are than `changes` lists." }
+  ImportChange:
+    type: object
+    description: A new row, or one changed cell.
+    required: [row, action, key]
+    properties:
+      row: { type: integer }
+      action: { type: string, enum: [create, update] }
+      key: { type: string, description: "The product's SKU, or else the name." }
+      column: { type: string }
+      from: { type: [string, integer, "null"] }
+      to: { type: [string, integer, "null"] }

@@ -10,7 +10,10 @@ beforeEach(async () => {
 })
 const load = (path, content) => shop.admin.request(path, formOf('file', ['sheet.csv', content]))
 const exported = async (query = '') =>
-  (await shop.admin.request(`/products/export${query}`)).text.split('\r\n').slice(1, -1)
+  (await shop.admin.request(`/products/export${query}`)).text
+    .split('\r\n')
+    .slice(1, -1)
+    .map((line) => line.replace(/,[^,]*$/, ''))
 const faultsOf = ({ body }) => body.errors.map(({ row, column, detail }) => [row, column, detail])
 
 test('a batch is created whole and in order, or not at all', async () => {
@@ -37,7 +40,7 @@ test('mapped columns load, with categories named by their code or name', async (
   expect(await exported()).toEqual(['A,Sencha,,1234.50,0,Tee', 'B,Brie,,3.50,0,Käse'])
 })
 
-test('a known SKU is updated, its empty cells change nothing, and a dry run only counts', async () => {
+test('a known SKU is updated, its empty cells change nothing, and a dry run changes nothing', async () => {
   await load('/products/import', 'sku,name,price,stock,description\nA,Axe,1,5,Sharp\nB,Bow,20,6,')
   const before = await exported()
   const sheet = 'sku,name,price,stock\nA,Axe,1.50,\nB,Bow,20.00,6\nC,Cap,0,'

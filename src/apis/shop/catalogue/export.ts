@@ -3,9 +3,10 @@ import { findPage } from 'specbound/prisma'
 import type { Prisma, PrismaClient } from '../../../../generated/prisma/client.ts'
 import type { Handlers, ProductRow, Requests } from '../../../../generated/shop/index.ts'
 import type { Shop } from '../shop.ts'
+import { shopMark, writeStamp } from './export-stamp.ts'
 import { matching } from './products.ts'
 
-const COLUMNS = ['sku', 'name', 'description', 'price', 'stock', 'category'] as const
+const COLUMNS = ['sku', 'name', 'description', 'price', 'stock', 'category', 'exportStamp'] as const
 const ROWS_AT_A_TIME = 1000
 
 export const exportHandlers = ({ prisma }: Shop) =>
@@ -27,11 +28,14 @@ async function* eachProduct(
   spell: (price: Prisma.Decimal) => ProductRow.Reply['price'],
 ): AsyncGenerator<ProductRow.Reply> {
   const query = { where: matching(filters), include: { category: { select: { name: true } } }, sort } as const
+  const shop = await shopMark(prisma)
   let cursor: string | undefined
   do {
     const page = await findPage(prisma.product, { ...query, limit: ROWS_AT_A_TIME, cursor })
-    for (const { sku, name, description, price, stock, category } of page.items) {
-      yield { sku, name, description, price: spell(price), stock, category: category?.name ?? '' }
+    for (const { sku, name, description, price, stock, category, categoryId, version } of page.items) {
+      const row = { sku, name, description, stock, category: category?.name ?? '' }
+      const exportStamp = writeStamp({ ...row, shop, version, categoryId, price: price.toFixed() })
+      yield { ...row, price: spell(price), exportStamp }
     }
     cursor = page.nextCursor
   } while (cursor)

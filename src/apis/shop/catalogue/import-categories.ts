@@ -1,64 +1,81 @@
-import { readSheet } from 'specbound'
+import { openSheet, type SheetRow } from 'specbound'
 import { updateIfUnchanged } from 'specbound/prisma'
-import type { Category, PrismaClient } from '../../../../generated/prisma/client.ts'
+import type { Category } from '../../../../generated/prisma/client.ts'
 import type { Handlers } from '../../../../generated/shop/index.ts'
 import type { Shop } from '../shop.ts'
 import { keyOf } from '../text.ts'
-import { once, oneLine } from './row-rules.ts'
+import { type CategoryFinder, categoryFinder } from './import/category-finder.ts'
+import { ImportReport } from './import/report.ts'
+import { once, oneLine } from './import/row-rules.ts'
+import { Spool } from './import/spool.ts'
 
 const COLUMNS = {
   code: { type: 'text', maxLength: 64 },
   name: { type: 'text', maxLength: 200, required: true },
   description: { type: 'text', maxLength: 5000 },
 } as const
+const FIELDS = ['code', 'name', 'description'] as const
+
+/** What is undefined stays as it is, or in a new category gets its default. */
+type Values = { code: string | undefined; name: string; nameKey: string; description: string | undefined }
 
 export const categoryImportHandlers = ({ prisma }: Shop) =>
   ({
-    async importCategories({ query: { columns, encoding, dryRun }, body }) {
-      const find = await categoryFinder(prisma)
-      const [codeOnce, nameOnce, categoryOnce] = [once(), once(), once()]
-      const { rows, ...sheet } = await readSheet('file' in body ? body.file : body, {
-        columns: COLUMNS,
-        headings: columns,
-        encoding,
-        check({ code, name }, row) {
-          const [known, other] = find(code, name)
-          const repeated = nameOnce(keyOf(name), row) ?? categoryOnce(known && String(known.id), row)
-          return {
-            code: oneLine(code) ?? codeOnce(code, row),
-            name: oneLine(name) ?? (other ? `is taken, and the code is that of "${known?.name}"` : repeated),
+    async importCategories({ query: { columns: headings, dryRun, ...options }, body }) {
+      const sheet = await openSheet('file' in body ? body.file : body, { columns: COLUMNS, headings, ...options })
+      const report = new ImportReport(sheet, dryRun)
+      const read = rowReader(await categoryFinder(prisma))
+      const [fresh, changed] = [new Spool<Values>(), new Spool<{ id: number; data: Values }>()]
+      let rows = 0
+      for await (const batch of sheet.batches()) {
+        rows += batch.length
+        const matched = batch.flatMap((row) => read(row) ?? [])
+        const edits = matched.flatMap(({ row, data, old }) => {
+          if (!old) report.change({ row, action: 'create', key: data.name })
+          const columns = old ? FIELDS.filter((field) => (data[field] ?? old[field]) !== old[field]) : []
+          for (const column of columns) {
+            report.change({ row, action: 'update', key: data.name, column, from: old?.[column], to: data[column] })
           }
-        },
-      })
-      const matched = rows.map((row) => ({
-        row: { ...row, nameKey: keyOf(row.name) },
-        old: find(row.code, row.name)[0],
-      }))
-      const fresh = matched.flatMap(({ row, old }) => (old ? [] : row))
-      const changes = matched.flatMap(({ row, old }) => (old && differs(row, old) ? { id: old.id, data: row } : []))
+          return old && columns.length > 0 ? { id: old.id, data } : []
+        })
+        fresh.add(matched.flatMap(({ data, old }) => (old ? [] : data)))
+        changed.add(edits)
+      }
       if (!dryRun) {
         await prisma.$transaction(async () => {
-          for (const { id, data } of changes)
-            await updateIfUnchanged(prisma.category, undefined, { where: { id }, data })
-          await prisma.category.createMany({ data: fresh })
+          for (const batch of changed.batches()) {
+            for (const { id, data } of batch)
+              await updateIfUnchanged(prisma.category, undefined, { where: { id }, data })
+          }
+          for (const data of fresh.batches()) await prisma.category.createMany({ data })
         })
       }
-      const [created, updated] = [fresh.length, changes.length]
-      return { status: 200, body: { dryRun, created, updated, unchanged: rows.length - created - updated, ...sheet } }
+      return { status: 200, body: report.result({ rows, created: fresh.count, updated: changed.count }) }
     },
   }) satisfies Partial<Handlers>
 
-/** Makes a function that gives the category with a code and the one with a name: none, one or two. */
-export async function categoryFinder(
-  prisma: PrismaClient,
-): Promise<(code: string | undefined, name: string) => Category[]> {
-  const all = await prisma.category.findMany()
-  const byCode = new Map(all.map((category) => [category.code, category]))
-  const byName = new Map(all.map((category) => [category.nameKey, category]))
-  return (code, name) =>
-    [...new Set([code === undefined ? code : byCode.get(code), byName.get(keyOf(name))])].flatMap((each) => each ?? [])
-}
-
-function differs(row: Partial<Category>, old: Category): boolean {
-  return (['code', 'name', 'description'] as const).some((field) => (row[field] ?? old[field]) !== old[field])
+/** Makes a function that gives a row's values and the category that it updates, or nothing if the row is invalid. */
+function rowReader(
+  find: CategoryFinder,
+): (row: SheetRow<typeof COLUMNS>) => { row: number; data: Values; old: Category | undefined } | undefined {
+  const [codeOnce, nameOnce, categoryOnce] = [once(), once(), once()]
+  return (row) => {
+    const [written] = row.spellings('name')
+    // A category may really be called `#N/A`.
+    const name = find.byName(written)?.name === written ? written : row.read('name')
+    const [given, description] = [row.read('code'), row.read('description')]
+    if (!row.isValid || name === undefined) return undefined
+    const named = find.byName(name)
+    const similar = given === undefined || find.byCode(given) ? undefined : find.byNumber(given)
+    // `1.0` is what a program makes of `1`. But `01` and `1` may be two codes, so there the name must agree.
+    const code = similar && (similar === named || /[.,]/.test(given ?? '')) ? (similar.code as string) : given
+    const old = (code === undefined ? undefined : find.byCode(code)) ?? named
+    const repeated = nameOnce(keyOf(name), row.number) ?? categoryOnce(old && String(old.id), row.number)
+    const errors = {
+      code: oneLine(code) ?? codeOnce(code, row.number),
+      name: oneLine(name) ?? (named && named !== old ? `is taken, and the code is that of "${old?.name}"` : repeated),
+    }
+    for (const column of ['code', 'name'] as const) if (errors[column]) row.reject(column, errors[column])
+    return { row: row.number, data: { code, name, nameKey: keyOf(name), description }, old }
+  }
 }
