@@ -1,5 +1,5 @@
 export { SetupError } from './contract/findings.ts'
-export { decodeText } from './contract/text-decoding.ts'
+export { type DecodedText, decodeText, readText } from './contract/text-decoding.ts'
 export { type Api, createApi } from './server/api.ts'
 export type {
   AroundHandler,
@@ -24,7 +24,9 @@ export { type JwtOptions, type JwtPrincipal, jwtVerifier } from './server/jwt/ve
 export type { ApiOptions, HandlerModule } from './server/options.ts'
 export { Problem, type Violation } from './server/problem.ts'
 export type { IdempotencyStore } from './server/stores/idempotency-store.ts'
+export { type OpenSheet, type OpenSheetOptions, openSheet } from './sheets/open-sheet.ts'
 export { readSheet, type Sheet, type SheetOptions } from './sheets/read-sheet.ts'
+export type { SheetRow } from './sheets/sheet-row.ts'
 export { writeXlsx } from './sheets/write-xlsx.ts'
 export type { Delivery, Endpoint } from './webhooks/store.ts'
 export type { WebhookOptions, Webhooks } from './webhooks/types.ts'

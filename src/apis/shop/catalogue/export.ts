@@ -4,7 +4,7 @@ import type { Prisma, PrismaClient } from '../../../../generated/prisma/client.t
 import type { Handlers, ProductRow, Requests } from '../../../../generated/shop/index.ts'
 import type { Shop } from '../shop.ts'
 import { shopMark, writeStamp } from './export-stamp.ts'
-import { matching } from './products.ts'
+import { productFilter } from './products.ts'
 
 const COLUMNS = ['sku', 'name', 'description', 'price', 'stock', 'category', 'exportStamp'] as const
 const ROWS_AT_A_TIME = 1000
@@ -27,7 +27,11 @@ async function* eachProduct(
   { sort, ...filters }: Requests['exportProducts']['query'],
   spell: (price: Prisma.Decimal) => ProductRow.Reply['price'],
 ): AsyncGenerator<ProductRow.Reply> {
-  const query = { where: matching(filters), include: { category: { select: { name: true } } }, sort } as const
+  const query = {
+    where: await productFilter(prisma, filters),
+    include: { category: { select: { name: true } } },
+    sort,
+  } as const
   const shop = await shopMark(prisma)
   let cursor: string | undefined
   do {

@@ -5,7 +5,6 @@ import type { Prisma, PrismaClient, Product as Row } from '../../../../generated
 import type { Handlers, Product, Replies, Requests } from '../../../../generated/shop/index.ts'
 import { searchFor } from '../search.ts'
 import type { Shop } from '../shop.ts'
-import { containing } from '../text.ts'
 
 export const productHandlers = ({ prisma }: Shop) =>
   ({
@@ -64,11 +63,6 @@ export async function productFilter(
   const OR = q?.trim()
     ? [await searchFor(prisma, q, ['name', 'description']), { sku: { in: [q, q.trim()] } }]
     : undefined
-  return { categoryId, price: { gte: minPrice, lte: maxPrice }, OR }
-}
-
-export function matching({ q, categoryId, minPrice, maxPrice }: Filters): Prisma.ProductWhereInput {
-  const OR = q ? [{ name: containing(q) }, { description: containing(q) }, { sku: q }] : undefined
   return { categoryId, price: { gte: minPrice, lte: maxPrice }, OR }
 }
 
