@@ -1588,7 +1588,7 @@ export type ImportResult = {
   warnings: string[]
   /** In a dry run, the first 1,000 changes, in the order of the rows. */
   changes?: ImportChange[]
-  /** In a dry run, how many more changes there are than `changes` lists. */
+  /** In a dry run, the number of changes that are not listed. */
   omittedChanges?: number
 }
 export declare namespace ImportResult {
@@ -1606,7 +1606,7 @@ export declare namespace ImportResult {
     warnings: readonly $String[]
     /** In a dry run, the first 1,000 changes, in the order of the rows. */
     changes?: readonly ImportChange.Reply[] | null | undefined
-    /** In a dry run, how many more changes there are than `changes` lists. */
+    /** In a dry run, the number of changes that are not listed. */
     omittedChanges?: $Number | null | undefined
   }
 }

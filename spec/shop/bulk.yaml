@@ -193,7 +193,11 @@ schemas:
       price: { $ref: "common.yaml#/schemas/Price" }
       stock: { type: integer }
       category: { type: string }
-      exportStamp: { type: string, description: "The row's values when it was exported, by which an import finds the edited cells." }
+      exportStamp:
+        {
+          type: string,
+          description: "The row's values when it was exported, by which an import finds the edited cells.",
+        }
   ImportResult:
     type: object
     required: [dryRun, created, updated, unchanged, encoding, ignoredColumns, warnings]
@@ -209,7 +213,7 @@ schemas:
         type: array
         description: In a dry run, the first 1,000 changes, in the order of the rows.
         items: { $ref: "#/schemas/ImportChange" }
-      omittedChanges: { type: integer, description: "In a dry run, how many more changes there are than `changes` lists." }
+      omittedChanges: { type: integer, description: "In a dry run, the number of changes that are not listed." }
   ImportChange:
     type: object
     description: A new row, or one changed cell.

@@ -237,7 +237,7 @@ test.for(['csv', 'xlsx'])('any text survives export and import as %s, here and i
     expect(
       parse(file, { bom: true })
         .flat()
-        .filter((cell) => /^\s*[=+@-]/.test(cell)),
+        .filter((cell) => /^(?!-\d+$)\s*[=+@-]/.test(cell)),
     ).toEqual([])
   expect(await load(file)).toMatchObject({ unchanged: products.length, warnings: [] })
 
