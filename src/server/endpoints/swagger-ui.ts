@@ -11,6 +11,24 @@ const POLICY =
   "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; connect-src *; frame-ancestors 'none'"
 export const SWAGGER_UI_ASSET = /^\/(swagger-ui[\w-]*\.(js|css)|favicon-\d+x\d+\.png|oauth2-redirect\.(html|js))$/
 
+/** Swagger UI's tables and its bar of versions have least widths that a phone does not have. */
+const NARROW_STYLE = `@media (max-width: 640px) {
+  .swagger-ui { overflow-wrap: anywhere }
+  .swagger-ui .wrapper { padding: 0 8px }
+  .swagger-ui pre { white-space: pre-wrap }
+  .swagger-ui :is(.responses-table, table.parameters), .swagger-ui :is(.responses-table, table.parameters) > tbody,
+  .swagger-ui :is(.responses-table, table.parameters) > tbody > tr,
+  .swagger-ui :is(.responses-table, table.parameters) > tbody > tr > td { display: block; width: auto; min-width: 0; max-width: none }
+  .swagger-ui :is(.responses-table, table.parameters) > thead { display: none }
+  .swagger-ui .parameters-col_description { margin-bottom: 0 }
+  .swagger-ui :is(.responses-inner, .table-container, .opblock-description-wrapper) { padding: 10px }
+  .swagger-ui :is(select, input, textarea) { min-width: 0; max-width: 100% }
+  .swagger-ui :is(.opblock-section-header, .opblock-tag, .topbar-wrapper, .select-label) { flex-wrap: wrap; row-gap: 6px }
+  .swagger-ui :is(.opblock-section-header > label, .content-type-wrapper, .download-url-wrapper, .response-control-media-type) { min-width: 0; max-width: 100% }
+  .swagger-ui :is(.model-box, .model-container, .model-example, .headers-wrapper, .renderedMarkdown) { max-width: 100%; overflow-x: auto }
+  .swagger-ui :is(.model-box, .headers-wrapper, .btn, .opblock-section-header) { overflow-wrap: normal }
+}`
+
 export function prepareSwaggerUi(contracts: Contract[]): (exchange: Exchange) => void {
   const urls = contracts.map(({ title, version }) => ({
     name: `${title} ${version}`,
@@ -19,6 +37,7 @@ export function prepareSwaggerUi(contracts: Contract[]): (exchange: Exchange) =>
   const options = {
     // The library pastes this into HTML with String.replace, where a dollar sign has a meaning too.
     customSiteTitle: (contracts[0] as Contract).title.replace(/[<&$]/g, (mark) => `&#${mark.charCodeAt(0)};`),
+    customCss: NARROW_STYLE,
     explorer: contracts.length > 1,
     // Without `validatorUrl: null` the page would send its address to an online validator.
     swaggerOptions: {
