@@ -95,6 +95,9 @@ function prepareSending(
     const headers = upstreamHeaders(exchange)
     negotiate(exchange, headers)
     if (changes) Object.assign(headers, changes)
+    const client = clientOf(exchange)
+    // Even on a public operation, the upstream sees the credentials and may shape its response by them.
+    if (client !== undefined) exchange.personal = true
     const opened = bodies.open(exchange, headers)
     return send({
       method: methodOf(exchange),
@@ -103,7 +106,7 @@ function prepareSending(
       body: opened instanceof Promise ? await opened : opened,
       operation,
       pathValues: exchange.pathValues,
-      client: clientOf(exchange),
+      client,
       // A write runs to its end, so that its key, its turn and the cache all learn how it went.
       whenAbandoned: writes ? undefined : (abort) => whenAbandoned(exchange, abort),
     })

@@ -150,6 +150,14 @@ describe('authentication', () => {
     expect(seen).toMatchObject([{ headers: { 'x-key': 'good' } }])
   })
 
+  test('a response to credentials is private even on a public operation', async () => {
+    const { send } = await startGateway((_, res) => sendJson(res, [], 200, { 'cache-control': 'max-age=9' }))
+    expect((await send('/v1/things')).headers['cache-control']).toBe('max-age=9')
+    expect((await send('/v1/things', { headers: { authorization: 'a' } })).headers['cache-control']).toBe(
+      'private, max-age=9',
+    )
+  })
+
   test('left to the upstream, its refusal passes, and keys and links go by the credentials', async () => {
     const { send, seen } = await startGateway(
       (req, res) =>
