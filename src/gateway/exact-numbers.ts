@@ -4,10 +4,15 @@ import { isObject, mapValues } from '../contract/json.ts'
 import { ExactNumber, NUMBER_MARK } from '../media/json.ts'
 
 const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g
-/** Finds every number that would be written differently after parsing, and much else. */
-const MAY_CHANGE = /[\d.]{16}|\.\d*0(?!\d)|\.0{6}|\d[eE]|-0(?![.\d])/
+/** Finds the end of every number that would be written differently after parsing, and little else. */
+const MAY_CHANGE = /(?:[\d.]{16}|\.\d*0|\.0{6}\d*|[eE][+-]?\d+|-0)(?:[\s,\]}]|$)/
 const LONG = /[\d.]{16}/
 const NUMBER = /-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g
+
+/** Whether parsing could change the value of a number, and not just its spelling. It is much cheaper than `exactJson`. */
+export function hasLongNumber(text: string): boolean {
+  return LONG.test(text)
+}
 
 /** `parsed` is what `JSON.parse` made of `text`. */
 export function exactJson(text: string, parsed: unknown): unknown {

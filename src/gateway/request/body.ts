@@ -3,7 +3,7 @@ import { Readable } from 'node:stream'
 import { isObject } from '../../contract/json.ts'
 import { essenceOf, jsonMedia, kindOf, mediaFor } from '../../contract/media-type.ts'
 import type { Media, Operation } from '../../contract/model.ts'
-import { shapeOf } from '../../contract/schema/shape.ts'
+import { type Shape, shapeOf } from '../../contract/schema/shape.ts'
 import { writeJson } from '../../media/json.ts'
 import type { Exchange } from '../../server/exchange.ts'
 import { hasBody } from '../../server/http/send.ts'
@@ -38,6 +38,7 @@ const OF_THE_BYTES = ['content-length', 'content-digest', 'repr-digest', 'digest
 export function prepareRequestBodies(site: Site, operation: Operation): RequestBodies {
   const { schemas } = site.contract
   const content = operation.body?.content ?? []
+  const shapes = new Map(content.map((media) => [media, shapeOf(schemas, media.schema)]))
   const parse = prepareBody(site, operation)
   const openUpload = prepareUpload(site, parse)
   const openers = new WeakMap<Exchange, Opener>()
@@ -60,7 +61,7 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
     const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)
     const refuse = (detail: string): number => violations.push({ in: 'body', pointer: '', detail, code: 'ambiguous' })
     if (media?.kind !== 'multipart' && !(input.body instanceof File)) texts.set(exchange, bytes)
-    const miscased = media && miscasedField(input.body, shapeOf(schemas, media.schema))
+    const miscased = media && miscasedField(input.body, shapes.get(media) as Shape)
     if (miscased) violations.push(miscased)
     if (media?.derived) {
       const exact = withDigitsOf(bytes.toString(), input.body, () =>
@@ -106,7 +107,7 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
       const media = mediaFor(content, type)
       if (!media || req.readableEnded) return parseData(exchange, violations, type)
       const kind = type === media.type ? media.kind : kindOf(type)
-      const shape = shapeOf(schemas, media.schema)
+      const shape = shapes.get(media) as Shape
       const isFile = isFileBody(media, kind, shape)
       if (!isFile && kind !== 'multipart') return parseData(exchange, violations, type)
 

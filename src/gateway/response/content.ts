@@ -3,7 +3,7 @@ import { brotliDecompressSync, unzipSync } from 'node:zlib'
 import { LRUCache } from 'lru-cache'
 import { hashState, type State } from '../../server/stages/entity-tags.ts'
 import { textOf } from '../../server/stages/read-body.ts'
-import { exactJson } from '../exact-numbers.ts'
+import { exactJson, hasLongNumber } from '../exact-numbers.ts'
 import type { MessageBody, MessageHeaders } from '../message.ts'
 
 const DECODERS = new Map([
@@ -58,6 +58,12 @@ export class Content {
     } catch {
       return undefined
     }
+  }
+
+  /** The JSON with the right value for each number, which is enough for links. */
+  get values(): unknown {
+    const { json } = this
+    return json !== undefined && hasLongNumber(this.#json?.text as string) ? this.data : json
   }
 
   /** The JSON with every digit of its numbers. */

@@ -50,6 +50,13 @@ export function prepareDriftCheck(site: Site, operation: Operation): DriftCheck 
   const { contract, runtime } = site
   const count = runtime.metrics.counter('gateway_response_drift_total', 'Upstream responses that broke the contract.')
 
+  const validators = new Map(
+    operation.responses
+      .flatMap(({ content }) => content)
+      .filter(({ schema }) => !shapeOf(contract.schemas, schema).binary)
+      .map((media) => [media, validatorFor(contract.schemas, media.schema, 'response')]),
+  )
+
   function bodyViolations({ response, media, hasContent, isJson, headers }: Described, content?: Content): Violation[] {
     const whole = (detail: string): Violation[] => [{ in: 'body', pointer: '', detail }]
     if (!hasContent || !response?.content.length) return []
@@ -59,10 +66,10 @@ export function prepareDriftCheck(site: Site, operation: Operation): DriftCheck 
       const declared = response.content.flatMap(({ type, derived }) => (derived ? [] : type)).join(', ')
       return [{ in: 'header', pointer: '/content-type', detail: `must be one of: ${declared}` }]
     }
-    if (!isJson || !content || shapeOf(contract.schemas, media.schema).binary) return []
+    const validate = validators.get(media)
+    if (!isJson || !content || !validate) return []
     if (content.json === undefined) return whole(isEmpty ? 'is required' : 'is not valid JSON')
-    const faults = validatorFor(contract.schemas, media.schema, 'response')(content.json)
-    return faults.map((fault) => ({ in: 'body', ...fault }))
+    return validate(content.json).map((fault) => ({ in: 'body', ...fault }))
   }
 
   function violationsOfHeaders(

@@ -83,7 +83,7 @@ export function prepareInterpretation(
       watcher = { limit, done }
     } else checkDrift?.(exchange, described, content)
 
-    const data = needsData ? content?.data : undefined
+    const data = converted ? content?.data : needsData ? content?.values : undefined
     if (converted && data === undefined && status < 400) {
       discard(body)
       const reason = content ? 'is not valid JSON' : `cannot be decoded, or has more than ${limit} bytes`
