@@ -20,6 +20,7 @@ const TARGETS: Record<string, () => Files | Promise<Files>> = {
   'shop-v2': () => typesOf('spec/shop/v2.yaml'),
   contacts: () => typesOf('spec/contacts.raml'),
   words: () => typesOf('spec/words.yaml'),
+  network: () => typesOf('spec/network/openapi.yaml'),
   robot: () => typesOf('spec/robot.yaml'),
   todo: () => typesOf('spec/todo.yaml'),
   restaurants: () => typesOf('spec/restaurants.yaml'),

@@ -1,10 +1,10 @@
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { writeFileSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
 import { folderWith } from './files.ts'
+import { freePort } from './free-port.ts'
 
 /** nginx as a proxy and shared cache, with no rule of its own about what to keep or for whom. */
 const configuration = (port, upstreams, { caches, reloads }) => `
@@ -30,10 +30,7 @@ http {
 }`
 
 async function startNginx(upstreams, options) {
-  const probe = createServer()
-  await once(probe.listen(0, '127.0.0.1'), 'listening')
-  const { port } = probe.address()
-  await once(probe.close(), 'close')
+  const port = await freePort()
   const folder = folderWith({ 'nginx.conf': configuration(port, upstreams, options) })
   const env = { PATH: `${process.env.PATH}:/usr/sbin` }
   const nginx = spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], { env, stdio: 'inherit' })

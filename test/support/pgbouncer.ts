@@ -1,21 +1,18 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
 import { sql } from './database.ts'
+import { freePort } from './free-port.ts'
 
 /**
  * The URL of the same database through a PgBouncer in transaction mode. It takes its server connections in turn, so
  * that whatever relies on a session goes wrong at once.
  */
 export async function pgbouncerBefore(direct, { size = 4, settings = '', cleanUp = onTestFinished } = {}) {
-  const probe = createServer()
-  await once(probe.listen(0, '127.0.0.1'), 'listening')
-  const { port } = probe.address()
-  await once(probe.close(), 'close')
+  const port = await freePort()
   const server = new URL(direct)
   const [user, password] = [server.username, server.password].map(decodeURIComponent)
   const folder = mkdtempSync(join(tmpdir(), 'specbound-'))
