@@ -400,6 +400,70 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    * Read a report's result
    */
   getReportResult: (request: Requests<Caller>["getReportResult"]) => $Awaitable<Replies["getReportResult"]>
+  /**
+   * GET /webhook-endpoints
+   *
+   * List the endpoints that get order events
+   */
+  listWebhookEndpoints: (request: Requests<Caller>["listWebhookEndpoints"]) => $Awaitable<Replies["listWebhookEndpoints"]>
+  /**
+   * POST /webhook-endpoints
+   *
+   * Register an endpoint
+   *
+   * Keep the `secret` from the response. It signs every event, and is not shown again.
+   */
+  createWebhookEndpoint: (request: Requests<Caller>["createWebhookEndpoint"]) => $Awaitable<Replies["createWebhookEndpoint"]>
+  /**
+   * GET /webhook-endpoints/{id}
+   *
+   * Read an endpoint
+   */
+  getWebhookEndpoint: (request: Requests<Caller>["getWebhookEndpoint"]) => $Awaitable<Replies["getWebhookEndpoint"]>
+  /**
+   * PATCH /webhook-endpoints/{id}
+   *
+   * Change, disable or enable an endpoint
+   */
+  updateWebhookEndpoint: (request: Requests<Caller>["updateWebhookEndpoint"]) => $Awaitable<Replies["updateWebhookEndpoint"]>
+  /**
+   * DELETE /webhook-endpoints/{id}
+   *
+   * Delete an endpoint and its deliveries
+   */
+  deleteWebhookEndpoint: (request: Requests<Caller>["deleteWebhookEndpoint"]) => $Awaitable<Replies["deleteWebhookEndpoint"]>
+  /**
+   * POST /webhook-endpoints/{id}/rotation
+   *
+   * Give an endpoint a new secret
+   */
+  rotateWebhookSecret: (request: Requests<Caller>["rotateWebhookSecret"]) => $Awaitable<Replies["rotateWebhookSecret"]>
+  /**
+   * POST /webhook-endpoints/{id}/ping
+   *
+   * Send a test event to an endpoint
+   */
+  pingWebhookEndpoint: (request: Requests<Caller>["pingWebhookEndpoint"]) => $Awaitable<Replies["pingWebhookEndpoint"]>
+  /**
+   * GET /webhook-deliveries
+   *
+   * List the deliveries of the last 14 days
+   */
+  listWebhookDeliveries: (request: Requests<Caller>["listWebhookDeliveries"]) => $Awaitable<Replies["listWebhookDeliveries"]>
+  /**
+   * GET /webhook-deliveries/{id}
+   *
+   * Read a delivery
+   */
+  getWebhookDelivery: (request: Requests<Caller>["getWebhookDelivery"]) => $Awaitable<Replies["getWebhookDelivery"]>
+  /**
+   * POST /webhook-deliveries/{id}/resend
+   *
+   * Send an event again
+   *
+   * It keeps its `webhook-id`. A delivery that is still pending is left as it is.
+   */
+  resendWebhookDelivery: (request: Requests<Caller>["resendWebhookDelivery"]) => $Awaitable<Replies["resendWebhookDelivery"]>
 }
 
 /** A verifier for each security scheme. */
@@ -1166,6 +1230,125 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     body: undefined
     principal: Caller
   }
+  listWebhookEndpoints: specbound.RequestContext & {
+    params: {}
+    query: {
+      /**
+       * The most items on a page.
+       * @default 20
+       */
+      limit: number
+      /** @default 0 */
+      offset: number
+    }
+    headers: { [name: string]: unknown }
+    cookies: {}
+    body: undefined
+    principal: Caller
+  }
+  createWebhookEndpoint: specbound.RequestContext & {
+    params: {}
+    query: {}
+    headers: {
+      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      "idempotency-key"?: string
+      [name: string]: unknown
+    }
+    cookies: {}
+    body: {
+      url: WebhookUrl
+      events?: OrderEventTypes
+    }
+    principal: Caller
+  }
+  getWebhookEndpoint: specbound.RequestContext & {
+    params: { id: Uuid }
+    query: {}
+    headers: { [name: string]: unknown }
+    cookies: {}
+    body: undefined
+    principal: Caller
+  }
+  updateWebhookEndpoint: specbound.RequestContext & {
+    params: { id: Uuid }
+    query: {}
+    headers: { [name: string]: unknown }
+    cookies: {}
+    body: {
+      url?: WebhookUrl
+      events?: OrderEventTypes
+      enabled?: boolean
+    }
+    principal: Caller
+  }
+  deleteWebhookEndpoint: specbound.RequestContext & {
+    params: { id: Uuid }
+    query: {}
+    headers: { [name: string]: unknown }
+    cookies: {}
+    body: undefined
+    principal: Caller
+  }
+  rotateWebhookSecret: specbound.RequestContext & {
+    params: { id: Uuid }
+    query: {}
+    headers: {
+      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      "idempotency-key"?: string
+      [name: string]: unknown
+    }
+    cookies: {}
+    body: {
+      /**
+       * Seconds for which the earlier secrets sign too. Use 0 if one has leaked.
+       * @default 86400
+       */
+      overlap: number
+    } | undefined
+    principal: Caller
+  }
+  pingWebhookEndpoint: specbound.RequestContext & {
+    params: { id: Uuid }
+    query: {}
+    headers: { [name: string]: unknown }
+    cookies: {}
+    body: undefined
+    principal: Caller
+  }
+  listWebhookDeliveries: specbound.RequestContext & {
+    params: {}
+    query: {
+      status?: DeliveryStatus
+      endpointId?: Uuid
+      /**
+       * The most items on a page.
+       * @default 20
+       */
+      limit: number
+      /** The `nextCursor` or `prevCursor` of another page. */
+      cursor?: string
+    }
+    headers: { [name: string]: unknown }
+    cookies: {}
+    body: undefined
+    principal: Caller
+  }
+  getWebhookDelivery: specbound.RequestContext & {
+    params: { id: DeliveryId }
+    query: {}
+    headers: { [name: string]: unknown }
+    cookies: {}
+    body: undefined
+    principal: Caller
+  }
+  resendWebhookDelivery: specbound.RequestContext & {
+    params: { id: DeliveryId }
+    query: {}
+    headers: { [name: string]: unknown }
+    cookies: {}
+    body: undefined
+    principal: Caller
+  }
 }
 
 /** What each handler may return. */
@@ -1326,6 +1509,174 @@ export type Replies = {
   getReportResult:
     | { status: 200; body: Sales.Reply; headers?: $Headers }
     | { status: 404; body?: undefined; headers?: $Headers }
+  listWebhookEndpoints:
+    | {
+      status: 200
+      body: {
+        items: readonly WebhookEndpoint.Reply[]
+        total: $Number
+      }
+      headers?: $Headers
+    }
+  createWebhookEndpoint:
+    | { status: 201; body: WebhookEndpoint.Reply; headers?: $Headers }
+    | { status: 422; body?: undefined; headers?: $Headers }
+  getWebhookEndpoint:
+    | { status: 200; body: WebhookEndpoint.Reply; headers?: $Headers }
+    | { status: 404; body?: undefined; headers?: $Headers }
+  updateWebhookEndpoint:
+    | { status: 200; body: WebhookEndpoint.Reply; headers?: $Headers }
+    | { status: 404 | 422; body?: undefined; headers?: $Headers }
+  deleteWebhookEndpoint:
+    | { status: 204 | 404; body?: undefined; headers?: $Headers }
+  rotateWebhookSecret:
+    | { status: 200; body: WebhookEndpoint.Reply; headers?: $Headers }
+    | { status: 404; body?: undefined; headers?: $Headers }
+  pingWebhookEndpoint:
+    | { status: 202; body: WebhookDelivery.Reply; headers?: $Headers }
+    | { status: 404; body?: undefined; headers?: $Headers }
+  listWebhookDeliveries:
+    | {
+      status: 200
+      body: {
+        items: readonly WebhookDelivery.Reply[]
+        /** Absent on the last page. */
+        nextCursor?: $String | null | undefined
+      }
+      headers?: $Headers
+    }
+  getWebhookDelivery:
+    | { status: 200; body: WebhookDelivery.Reply; headers?: $Headers }
+    | { status: 404; body?: undefined; headers?: $Headers }
+  resendWebhookDelivery:
+    | { status: 200; body: WebhookDelivery.Reply; headers?: $Headers }
+    | { status: 404 | 409; body?: undefined; headers?: $Headers }
+}
+
+/** The webhooks and callbacks, for `createWebhooks<OutgoingEvents>()`. */
+export type OutgoingEvents = {
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.placed": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.payment-recorded": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.payment-rejected": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.paid": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.shipped": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.cancelled": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.expired": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.returned": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.refunded": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An order has changed
+   *
+   * Signed by the Standard Webhooks scheme. An event may come more than once, and out of order.
+   */
+  "order.corrected": {
+    body: OrderEvent.Reply
+    headers?: $Headers
+  }
+  /**
+   * POST webhook
+   *
+   * An admin is testing this endpoint
+   */
+  ping: {
+    body: {
+      type: "ping"
+      timestamp: string | Date
+    }
+    headers?: $Headers
+  }
 }
 
 export type Id = number
@@ -2123,6 +2474,147 @@ export declare namespace Sales {
   } & Cursors.Reply
 }
 
+export type WebhookEndpoint = {
+  id: Uuid
+  url: string
+  events: OrderEventTypes
+  /** An endpoint that responds with 410 is disabled. */
+  enabled: boolean
+  /** Only when it is new. */
+  secret?: string
+  createdAt: string
+}
+export declare namespace WebhookEndpoint {
+  export type Input = {
+    url: string
+    events: OrderEventTypes
+    /** An endpoint that responds with 410 is disabled. */
+    enabled: boolean
+  }
+  export type Received = WebhookEndpoint.Input
+  export type Reply = {
+    id: Uuid
+    url: $String
+    events: OrderEventTypes.Reply
+    /** An endpoint that responds with 410 is disabled. */
+    enabled: boolean
+    /** Only when it is new. */
+    secret?: $String | null | undefined
+    createdAt: string | Date
+  }
+}
+
+/** A public http or https URL. */
+export type WebhookUrl = string
+export declare namespace WebhookUrl {
+  export type Input = WebhookUrl
+  export type Received = WebhookUrl
+  export type Reply = WebhookUrl
+}
+
+/** The events that it gets. All of them if this is empty. */
+export type OrderEventTypes = OrderEventType[]
+export declare namespace OrderEventTypes {
+  export type Input = OrderEventTypes
+  export type Received = OrderEventTypes
+  export type Reply = readonly OrderEventType[]
+}
+
+export type WebhookDelivery = {
+  id: DeliveryId
+  /** The `webhook-id` header. */
+  eventId: string
+  event: string
+  endpointId?: Uuid
+  url: string
+  status: DeliveryStatus
+  attempts: number
+  /** The status of the last attempt's response. */
+  responseStatus?: number
+  /** Why the last attempt failed. */
+  error?: string
+  createdAt: string
+  nextAttemptAt?: string
+}
+export declare namespace WebhookDelivery {
+  export type Input = {
+    /** The `webhook-id` header. */
+    eventId: string
+    event: string
+    endpointId?: Uuid
+    url: string
+    status: DeliveryStatus
+    attempts: number
+    /** The status of the last attempt's response. */
+    responseStatus?: number
+    /** Why the last attempt failed. */
+    error?: string
+    nextAttemptAt?: string
+  }
+  export type Received = WebhookDelivery.Input
+  export type Reply = {
+    id: DeliveryId.Reply
+    /** The `webhook-id` header. */
+    eventId: $String
+    event: $String
+    endpointId?: Uuid | null | undefined
+    url: $String
+    status: DeliveryStatus
+    attempts: $Number
+    /** The status of the last attempt's response. */
+    responseStatus?: $Number | null | undefined
+    /** Why the last attempt failed. */
+    error?: $String | null | undefined
+    createdAt: string | Date
+    nextAttemptAt?: string | Date | null | undefined
+  }
+}
+
+export type DeliveryStatus = "pending" | "delivered" | "failed"
+export declare namespace DeliveryStatus {
+  export type Input = DeliveryStatus
+  export type Received = DeliveryStatus
+  export type Reply = DeliveryStatus
+}
+
+export type DeliveryId = string
+export declare namespace DeliveryId {
+  export type Input = DeliveryId
+  export type Received = DeliveryId
+  export type Reply = $String
+}
+
+export type OrderEvent = {
+  type: OrderEventType
+  /** When the order changed. */
+  timestamp: string
+  /** The order just after the change. */
+  data: Order
+}
+export declare namespace OrderEvent {
+  export type Input = {
+    type: OrderEventType
+    /** When the order changed. */
+    timestamp: string
+    /** The order just after the change. */
+    data: Order.Input
+  }
+  export type Received = {
+    type: OrderEventType
+    /** When the order changed. */
+    timestamp: string
+    /** The order just after the change. */
+    data: Order.Received
+  }
+  export type Reply = {
+    type: OrderEventType
+    /** When the order changed. */
+    timestamp: string | Date
+    /** The order just after the change. */
+    data: Order.Reply
+  }
+}
+
 export type Cursors = {
   /** Absent on the last page. */
   nextCursor?: string
@@ -2287,6 +2779,13 @@ export declare namespace Day {
   export type Reply = string | Date | null
 }
 
+export type OrderEventType = "order.placed" | "order.payment-recorded" | "order.payment-rejected" | "order.paid" | "order.shipped" | "order.cancelled" | "order.expired" | "order.returned" | "order.refunded" | "order.corrected"
+export declare namespace OrderEventType {
+  export type Input = OrderEventType
+  export type Received = OrderEventType
+  export type Reply = OrderEventType
+}
+
 /** The schemas, by their names in the contract. */
 export type Schemas = {
   Id: Id
@@ -2327,6 +2826,13 @@ export type Schemas = {
   Period: Period
   Report: Report
   Sales: Sales
+  WebhookEndpoint: WebhookEndpoint
+  WebhookUrl: WebhookUrl
+  OrderEventTypes: OrderEventTypes
+  WebhookDelivery: WebhookDelivery
+  DeliveryStatus: DeliveryStatus
+  DeliveryId: DeliveryId
+  OrderEvent: OrderEvent
   Cursors: Cursors
   Name: Name
   Amount: Amount
@@ -2338,6 +2844,7 @@ export type Schemas = {
   Username: Username
   Email: Email
   Day: Day
+  OrderEventType: OrderEventType
 }
 
 export type $Awaitable<Value> = Value | Promise<Value>

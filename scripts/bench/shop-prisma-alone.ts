@@ -6,10 +6,12 @@ import { pg_trgm } from '@electric-sql/pglite/contrib/pg_trgm'
 import { PrismaPg } from '@prisma/adapter-pg'
 import { PrismaPGlite } from 'pglite-prisma-adapter'
 import { PrismaClient } from '../../generated/prisma/client.ts'
+import type { OutgoingEvents } from '../../generated/shop/index.ts'
 import { expireBeforeOrdering, paymentDeadline } from '../../src/apis/shop/orders/expiry.ts'
 import { requireWithinLimits } from '../../src/apis/shop/orders/limits.ts'
 import { addStock, lockProducts } from '../../src/apis/shop/orders/stock.ts'
 import { readSettings } from '../../src/apis/shop/start/settings.ts'
+import { createWebhooks } from '../../src/index.ts'
 
 export interface Run {
   name: keyof typeof LOADS
@@ -23,6 +25,8 @@ const adapter = DATABASE_URL
   : new PrismaPGlite(await PGlite.create(join(DATA_DIR, 'pglite'), { extensions: { pg_trgm } }))
 const prisma = new PrismaClient({ adapter, transactionOptions: { maxWait: 30_000, timeout: 30_000 } })
 const settings = readSettings(process.env)
+// No order expires during a run, so nothing is sent.
+const webhooks = createWebhooks<OutgoingEvents>()
 const buyers = await prisma.user.findMany({ where: { role: 'customer' } })
 
 const LOADS = {
@@ -35,8 +39,8 @@ const LOADS = {
     await prisma.$transaction(async (transaction) => {
       const client = transaction as PrismaClient
       await client.$executeRaw`SELECT FROM "User" WHERE id = ${userId}::uuid FOR NO KEY UPDATE`
-      await expireBeforeOrdering({ prisma: client, settings }, userId, [at + 1])
-      await requireWithinLimits({ prisma: client, settings }, userId)
+      await expireBeforeOrdering({ prisma: client, settings, webhooks }, userId, [at + 1])
+      await requireWithinLimits({ prisma: client, settings, webhooks }, userId)
       for (const { id, sku, name, price } of await lockProducts(client, [at + 1])) {
         await addStock(client, [{ id, units: -1 }])
         const order = await client.order.create({

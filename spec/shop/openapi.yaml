@@ -24,6 +24,7 @@ tags:
   - { name: Bulk, description: The catalogue in batches and as spreadsheets. }
   - { name: Files }
   - { name: Reports }
+  - { name: Webhooks, description: Order events for your other systems. }
 
 paths:
   /products: { $ref: "products.yaml#/collection" }
@@ -70,6 +71,27 @@ paths:
   /reports/{id}: { $ref: "reports.yaml#/item" }
   /reports/{id}/events: { $ref: "reports.yaml#/events" }
   /reports/{id}/result: { $ref: "reports.yaml#/result" }
+
+  /webhook-endpoints: { $ref: "webhooks.yaml#/endpoints" }
+  /webhook-endpoints/{id}: { $ref: "webhooks.yaml#/endpoint" }
+  /webhook-endpoints/{id}/rotation: { $ref: "webhooks.yaml#/rotation" }
+  /webhook-endpoints/{id}/ping: { $ref: "webhooks.yaml#/ping" }
+  /webhook-deliveries: { $ref: "webhooks.yaml#/deliveries" }
+  /webhook-deliveries/{id}: { $ref: "webhooks.yaml#/delivery" }
+  /webhook-deliveries/{id}/resend: { $ref: "webhooks.yaml#/resend" }
+
+webhooks:
+  order.placed: { $ref: "webhooks.yaml#/orderEvent" }
+  order.payment-recorded: { $ref: "webhooks.yaml#/orderEvent" }
+  order.payment-rejected: { $ref: "webhooks.yaml#/orderEvent" }
+  order.paid: { $ref: "webhooks.yaml#/orderEvent" }
+  order.shipped: { $ref: "webhooks.yaml#/orderEvent" }
+  order.cancelled: { $ref: "webhooks.yaml#/orderEvent" }
+  order.expired: { $ref: "webhooks.yaml#/orderEvent" }
+  order.returned: { $ref: "webhooks.yaml#/orderEvent" }
+  order.refunded: { $ref: "webhooks.yaml#/orderEvent" }
+  order.corrected: { $ref: "webhooks.yaml#/orderEvent" }
+  ping: { $ref: "webhooks.yaml#/pingEvent" }
 
 components:
   securitySchemes:

@@ -50,9 +50,10 @@ export async function prismaWebhookStore(
         Buffer.from(body).toString('base64'),
       ]
       if (url) return run(`${insert} NULL, $8::text, $9::text`, ...values, new URL(url).origin, url)
+      const owned = `${insert} id, id, url FROM ${endpoints} WHERE owner ${owner === null ? 'IS NULL' : '= $3::text'}`
+      if (message.endpointId !== undefined) return run(`${owned} AND id = $8::text`, ...values, message.endpointId)
       return run(
-        `${insert} id, id, url FROM ${endpoints} WHERE enabled AND owner ${owner === null ? 'IS NULL' : '= $3::text'}
-          AND (events = '[]' OR events @> to_jsonb($2::text)) ORDER BY position`,
+        `${owned} AND enabled AND (events = '[]' OR events @> to_jsonb($2::text)) ORDER BY position`,
         ...values,
       )
     },
@@ -84,11 +85,12 @@ export async function prismaWebhookStore(
       const sql = `WITH gone AS (DELETE FROM ${deliveries} WHERE endpoint_id = $1) DELETE FROM ${endpoints} WHERE id = $1`
       return (await run(sql, id)) > 0
     },
-    async deliveries({ id, status, endpointId, owner, cursor, limit }) {
+    async deliveries({ id, status, event, endpointId, owner, cursor, limit }) {
       const [where, values] = conditions({
         'id = ?::bigint': id,
         'id < ?::bigint': cursor,
         'status = ?': status,
+        'event = ?': event,
         'endpoint_id = ?': endpointId,
         'owner = ?': owner,
       })

@@ -63,7 +63,7 @@ export function deliveriesOf(store: WebhookStore, wake: () => void): Webhooks['d
 
   return {
     get,
-    async list({ status, endpointId, owner, cursor, limit = PAGE.usual } = {}) {
+    async list({ status, event, endpointId, owner, cursor, limit = PAGE.usual } = {}) {
       if (!Number.isInteger(limit) || limit < 1 || limit > PAGE.most) {
         throw new RangeError(`\`limit\` must be a whole number from 1 to ${PAGE.most}.`)
       }
@@ -71,7 +71,9 @@ export function deliveriesOf(store: WebhookStore, wake: () => void): Webhooks['d
         throw invalidRequest([{ in: 'query', pointer: '/cursor', detail: 'is not a cursor of this list' }])
       }
       const isKnown = endpointId === undefined || ENDPOINT_ID.test(endpointId)
-      const found = isKnown ? await store.deliveries({ status, endpointId, owner, cursor, limit: limit + 1 }) : []
+      const found = isKnown
+        ? await store.deliveries({ status, event, endpointId, owner, cursor, limit: limit + 1 })
+        : []
       return { items: found.slice(0, limit), nextCursor: found.length > limit ? found[limit - 1]?.id : undefined }
     },
     async resend(id) {

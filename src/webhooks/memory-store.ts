@@ -54,8 +54,11 @@ export function memoryWebhookStore(): WebhookStore {
 
   async function add(message: Message | undefined): Promise<number> {
     if (!message) return 0
-    const subscribes = ({ enabled, owner, events }: Endpoint): boolean =>
-      enabled && owner === message.owner && (events.length === 0 || events.includes(message.event))
+    const subscribes = ({ id, enabled, owner, events }: Endpoint): boolean => {
+      if (owner !== message.owner) return false
+      if (message.endpointId !== undefined) return id === message.endpointId
+      return enabled && (events.length === 0 || events.includes(message.event))
+    }
     const targets = message.url
       ? [{ url: message.url, id: null }]
       : [...endpoints.values()].map(({ endpoint }) => endpoint).filter(subscribes)

@@ -52,7 +52,7 @@ export class Outbox {
     const { contract, call } = this.#find(name)
     const { to, request, response, owner = call.callback && request?.principal?.id } = event
     const encoded = encodeEvent(contract, call, event)
-    // A `to` that is undefined by mistake must not turn one client's event into a broadcast.
+    // A `to` or an `endpointId` that is undefined by mistake must not turn one client's event into a broadcast.
     const isDirect = 'to' in event || call.callback !== undefined
     if (isDirect && !('to' in event) && !request) {
       throw new TypeError(`The callback "${name}" needs \`request\`, or its URL as \`to\`.`)
@@ -62,7 +62,8 @@ export class Outbox {
     if (url && typeof secrets !== 'function' && secrets.length === 0) {
       throw new Error(`"${name}" cannot be signed. Set WEBHOOK_SECRETS, or the option \`secrets\`. ${SECRET_FORM}`)
     }
-    const message = { ...encoded, eventId: newEventId(name), event: name, owner: owner ?? null, url }
+    const endpointId = 'endpointId' in event ? String(event.endpointId) : undefined
+    const message = { ...encoded, eventId: newEventId(name), event: name, owner: owner ?? null, url, endpointId }
     return {
       query: store.add(isDirect && !url ? undefined : message),
       written: () => store.afterCommit(this.worker.wake),

@@ -32,6 +32,7 @@ export interface Delivery {
 export interface DeliveryFilter {
   id?: string
   status?: Delivery['status'] | undefined
+  event?: string | undefined
   endpointId?: string | undefined
   owner?: string | undefined
   cursor?: string | undefined
@@ -53,6 +54,8 @@ export interface Message extends EncodedEvent {
   owner: string | null
   /** Without one, it goes to each enabled endpoint of the owner that gets this event. */
   url: string | null
+  /** Without a URL: the one endpoint of the owner that it goes to. */
+  endpointId?: string | undefined
 }
 
 export interface Secrets {

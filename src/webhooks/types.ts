@@ -48,6 +48,8 @@ export interface CallbackResponse {
 export interface SendOptions {
   /** Sends to this URL, instead of the registered endpoints or the URL in `request`. */
   to?: string
+  /** Sends a webhook to this endpoint alone, whatever its `events`, as for a test. */
+  endpointId?: string
   /** For a callback: the request that has its URL. */
   request?: CallbackRequest
   /** For a callback whose URL reads `$response`: the reply that the handler will return. */

@@ -19,6 +19,8 @@ export function webhooksWith(settings: WebhookSettings): Webhooks {
   const { store, allow, onlyAllowed } = settings
   /** One for each API that runs with it. The newest takes the events, as after a reload. */
   const outboxes: Outbox[] = []
+  /** A job that is still at work during a shutdown can store its events for the next process. */
+  let stopped: Outbox | undefined
   let hasStarted = (): void => {}
   let loaded: Promise<AddressPolicy> | undefined
   const policy = (): Promise<AddressPolicy> => {
@@ -27,7 +29,7 @@ export function webhooksWith(settings: WebhookSettings): Webhooks {
   }
 
   function current(): Outbox {
-    const outbox = outboxes.at(-1)
+    const outbox = outboxes.at(-1) ?? stopped
     if (outbox) return outbox
     throw new Error(
       'No running API has these webhooks. Put them beside the handlers, as `webhooks`. ' +
@@ -64,6 +66,7 @@ export function webhooksWith(settings: WebhookSettings): Webhooks {
         async stop() {
           await outbox.worker.stop()
           outboxes.splice(outboxes.indexOf(outbox), 1)
+          if (store.durable) stopped = outbox
         },
       }
     },

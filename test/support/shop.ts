@@ -53,6 +53,7 @@ export async function startShop({ cleanUp = onTestFinished, env = {}, ...options
     url,
     prisma,
     reportQueue: shop.reportQueue,
+    webhooks: shop.webhooks,
     expiry: shop.expiry,
     implementation: { handlers, security },
     close: api.close,

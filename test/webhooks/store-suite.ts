@@ -40,6 +40,18 @@ export function storeSuite(emptyStore) {
     expect(verified(requests[4], SECRET)).toEqual({ id: 1 })
   })
 
+  test('an event for one endpoint goes to no other, and to none if the id is missing or has another owner', async () => {
+    const [{ webhooks, ended }, { url }] = [await start(), await receiver()]
+    const { id } = await webhooks.endpoints.create({ url, events: ['job.started'] })
+    await webhooks.endpoints.create({ url })
+    const counts = []
+    for (const target of [{ endpointId: id }, { endpointId: undefined }, { endpointId: id, owner: 'ann' }]) {
+      counts.push(await webhooks.send('jobFailed', { ...job(), ...target }))
+    }
+    expect([counts, await ended('delivered')]).toMatchObject([[1, 0, 0], [{ endpointId: id }]])
+    expect((await webhooks.deliveries.list({ event: 'job.started' })).items).toEqual([])
+  })
+
   test('Retry-After puts off the next attempt', async () => {
     const [{ webhooks }, { url, requests }] = [await start(), await receiver(() => [429, { 'retry-after': '600' }])]
     await webhooks.send('jobFailed', { ...job(), to: url })

@@ -9,6 +9,7 @@ import { fileHandlers } from './files/files.ts'
 import { imageHandlers } from './files/images.ts'
 import { orderHandlers } from './orders/orders.ts'
 import { stepHandlers } from './orders/steps.ts'
+import { webhookHandlers } from './orders/webhooks.ts'
 import { reportHandlers } from './reports/reports.ts'
 import type { Shop } from './shop.ts'
 import { openShop } from './start/open-shop.ts'
@@ -26,6 +27,7 @@ export function shopModule(shop: Shop): HandlerModule {
     ...signInHandlers(shop),
     ...orderHandlers(shop),
     ...stepHandlers(shop),
+    ...webhookHandlers(shop),
     ...fileHandlers(shop),
     ...imageHandlers(shop),
     ...reportHandlers(shop),
@@ -34,7 +36,7 @@ export function shopModule(shop: Shop): HandlerModule {
   // The largest file that can be uploaded may take longer to import than the usual 30 seconds.
   // Storing a file holds a database connection, so large ones take turns and leave the others to reads.
   const limits = { requestTime: 120, concurrentUploads: 1 }
-  return { ...shop.serverOptions, limits, handlers, security }
+  return { ...shop.serverOptions, limits, handlers, security, webhooks: shop.webhooks }
 }
 
 export default async (): Promise<HandlerModule> => shopModule(await openShop(process.env))

@@ -1,5 +1,7 @@
+import type { Webhooks } from 'specbound'
 import type { Database } from 'specbound/prisma'
 import type { PrismaClient } from '../../../generated/prisma/client.ts'
+import type { OutgoingEvents } from '../../../generated/shop/index.ts'
 import type { Queue } from './reports/queue.ts'
 import type { Settings } from './start/settings.ts'
 import type { Tokens } from './users/tokens.ts'
@@ -11,6 +13,7 @@ export interface Shop {
   settings: Settings
   tokens: Tokens
   reportQueue: Queue
+  webhooks: Webhooks<OutgoingEvents>
   /** The timer that cancels unpaid orders. */
   expiry: { stop(): Promise<void> }
   serverOptions: Database<PrismaClient>['serverOptions']

@@ -17,6 +17,12 @@ const category = async () => [(await shop.admin.request('/categories', { json: {
 const order = (status) => async (owner) => [(await orderIn(shop, owner, status)).id]
 const file = async (owner) => [await firstOf(owner.request('/files', formOf('files', ['a.txt', 'a'])))]
 const report = async () => [(await shop.prisma.report.create({ data: { lastOrderId: 0, status: 'done' } })).id]
+const newEndpoint = { url: 'https://example.com/events', events: ['order.corrected'] }
+const endpoint = async () => [(await shop.webhooks.endpoints.create(newEndpoint)).id]
+async function delivery() {
+  const [id] = await endpoint()
+  return [(await shop.admin.request(`/webhook-endpoints/${id}/ping`, { method: 'POST' })).body.id]
+}
 async function image() {
   const [id] = await product()
   return [id, await firstOf(shop.admin.request(`/products/${id}/images`, formOf('files', ['a.png', PNG])))]
@@ -98,6 +104,16 @@ const TABLE = {
   deleteReport: [adminOnly(204), report],
   watchReport: [adminOnly(200), report],
   getReportResult: [adminOnly(200), report],
+  listWebhookEndpoints: [adminOnly(200)],
+  createWebhookEndpoint: [adminOnly(201), nothing, sending(() => newEndpoint)],
+  getWebhookEndpoint: [adminOnly(200), endpoint],
+  updateWebhookEndpoint: [adminOnly(200), endpoint, sending(() => ({ enabled: false }))],
+  deleteWebhookEndpoint: [adminOnly(204), endpoint],
+  rotateWebhookSecret: [adminOnly(200), endpoint],
+  pingWebhookEndpoint: [adminOnly(202), endpoint],
+  listWebhookDeliveries: [adminOnly(200)],
+  getWebhookDelivery: [adminOnly(200), delivery],
+  resendWebhookDelivery: [adminOnly(200), delivery],
 }
 
 test('the table has every operation', () => {

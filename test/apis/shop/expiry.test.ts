@@ -8,7 +8,7 @@ const env = { ORDER_EXPIRY_SECONDS: '600', MAX_OPEN_ORDERS: '3', MAX_ABANDONED_U
 const shop = sharedShop(env)
 beforeAll(() => shop.expiry.stop())
 
-const sweep = () => expireOrders({ prisma: shop.prisma, settings: readSettings(env) })
+const sweep = () => expireOrders({ prisma: shop.prisma, settings: readSettings(env), webhooks: shop.webhooks })
 const stockOf = async ({ id }) => (await shop.request(`/products/${id}`)).body.stock
 const read = async ({ id }) => (await shop.admin.request(`/orders/${id}`)).body
 const order = (user, product, quantity) => user.request('/orders', { json: cartOf([product, quantity]) })

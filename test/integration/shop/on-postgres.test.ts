@@ -7,7 +7,7 @@ import { times } from './instances.ts'
 
 target.postgres = true
 
-describe.each(['access', 'bulk', 'catalogue', 'expiry', 'files', 'orders', 'reports', 'search', 'users'])(
+describe.each(['access', 'bulk', 'catalogue', 'expiry', 'files', 'orders', 'reports', 'search', 'users', 'webhooks'])(
   '%s',
   async (name) => {
     await import(`../../apis/shop/${name}.test.ts`)

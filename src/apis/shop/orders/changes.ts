@@ -15,12 +15,18 @@ export type OrderChange =
   | 'corrected'
 
 /** What changing an order needs. The expiry timer has it before the rest of the shop exists. */
-export type OrderContext = Pick<Shop, 'prisma' | 'settings'>
+export type OrderContext = Pick<Shop, 'prisma' | 'settings' | 'webhooks'>
 
 /**
  * Every change of an order ends here, inside its transaction and with the order locked.
- * Whatever this writes commits with the change, or not at all.
+ * The event commits with the change, or not at all.
  */
-export async function orderChanged(_shop: OrderContext, _change: OrderChange, order: WholeOrder): Promise<Order.Reply> {
-  return presentOrder(order)
+export async function orderChanged(
+  { webhooks }: OrderContext,
+  change: OrderChange,
+  order: WholeOrder,
+): Promise<Order.Reply> {
+  const [type, data] = [`order.${change}` as const, presentOrder(order)]
+  await webhooks.send(type, { body: { type, timestamp: new Date(), data } })
+  return data
 }

@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { setTimeout } from 'node:timers/promises'
 import type { Shop } from '../shop.ts'
 import type { Settings } from '../start/settings.ts'
@@ -19,6 +20,7 @@ export function paymentDeadline({ paymentPeriod }: Settings, from = new Date()):
 export function startExpiry(shop: OrderContext): Shop['expiry'] {
   const stopping = new AbortController()
   const running = (async () => {
+    await Promise.race([shop.webhooks.started, once(stopping.signal, 'abort')])
     let [wait, failing] = [POLL_INTERVAL, false]
     while (await setTimeout(wait, true, { signal: stopping.signal }).catch(() => false)) {
       try {
@@ -56,7 +58,7 @@ export async function expireOrders(shop: OrderContext): Promise<boolean> {
 }
 
 /** Orders that version 0.1.0 wrote, before or during the upgrade, get a full period from when they are first seen. */
-export async function setMissingDeadlines({ prisma, settings }: OrderContext): Promise<void> {
+export async function setMissingDeadlines({ prisma, settings }: Pick<Shop, 'prisma' | 'settings'>): Promise<void> {
   await prisma.$executeRaw`
     UPDATE "Order" SET "expiresAt" = ${paymentDeadline(settings).toISOString()}::text::timestamp
     WHERE id IN (SELECT id FROM "Order" WHERE status = 'pending' AND "expiresAt" IS NULL FOR NO KEY UPDATE SKIP LOCKED)`

@@ -1,5 +1,7 @@
+import { createWebhooks } from 'specbound'
 import { type Database, openDatabase } from 'specbound/prisma'
 import { PrismaClient } from '../../../../generated/prisma/client.ts'
+import type { OutgoingEvents } from '../../../../generated/shop/index.ts'
 import { setMissingDeadlines, startExpiry } from '../orders/expiry.ts'
 import { openQueue } from '../reports/queue.ts'
 import { salesWorker } from '../reports/sales.ts'
@@ -26,12 +28,22 @@ export async function openShop(env: NodeJS.ProcessEnv): Promise<Shop> {
     await prepareFirstStart(database, secrets, env)
     const tokens = await tokensFor(prisma, secrets.jwtSecret)
     await setMissingDeadlines({ prisma, settings })
+    const allow = env.WEBHOOK_ALLOW?.match(/[^\s,]+/g) ?? []
+    const webhooks = createWebhooks<OutgoingEvents>({ store: await database.webhookStore(), allow })
     const reportQueue = await openQueue(database, 'reports', salesWorker(prisma))
-    const expiry = startExpiry({ prisma, settings })
+    const expiry = startExpiry({ prisma, settings, webhooks })
     const close = async (): Promise<void> => {
       await Promise.all([expiry.stop(), reportQueue.stop()]).finally(database.close)
     }
-    return { prisma, settings, tokens, reportQueue, expiry, serverOptions: { ...database.serverOptions, close } }
+    return {
+      prisma,
+      settings,
+      tokens,
+      reportQueue,
+      webhooks,
+      expiry,
+      serverOptions: { ...database.serverOptions, close },
+    }
   } catch (error) {
     await database.close()
     throw error
