@@ -25,6 +25,7 @@ export function library() {
     ...collection('Member', [query('q', text)], staff),
     ...collection('Loan', [query('bookId', number), query('note', text)], { 'x-cache': 'public, max-age=600' }),
   }
+  paths['/books/{id}/blurb'] = { get: { operationId: 'blurb', parameters: [id], responses: ok(object({ text })) } }
   paths['/loans'].post = {
     operationId: 'lend',
     requestBody: { required: true, ...json(ref('Loan')) },
@@ -62,6 +63,7 @@ export function library() {
   }
   const reads = []
   const handlers = {
+    blurb: () => ({ status: 200, body: { text: 'Good' } }),
     lend: ({ body }) => ({ status: 201, body: data.Loan[data.Loan.push({ ...body, id: data.Loan.length + 1 }) - 1] }),
   }
   for (const [name, rows] of Object.entries(data)) {

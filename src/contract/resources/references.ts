@@ -62,7 +62,10 @@ function infer(
   const stated = field.get('x-reference') ?? id.get('x-reference')
   if (stated === false || !isScalar(id) || id.types.has('boolean') || id.binary) return undefined
   const readable = resourcesOf(contract).resources.filter(({ read }) => read)
-  const linked = linkedFields(contract).filter((each) => each.holder === holder && each.name === name)
+  const linked = linkedFields(contract).filter(
+    // `newspaperSlug` means the same wherever it is, and `buyer` need not.
+    (each) => each.name === name && (each.holder === holder || isNamedAfterKey(each)),
+  )
   const candidates =
     stated !== undefined
       ? readable.filter(({ collectionPath }) => pathKey(collectionPath) === pathKey(stated))
@@ -157,6 +160,10 @@ interface LinkedField {
   name: string
   rel: string
   resource: Resource
+}
+
+function isNamedAfterKey({ name, resource }: LinkedField): boolean {
+  return plainName(name) === plainName(resource.name + resource.entity?.key.at(-1)) && !ID.test(name)
 }
 
 const linkedByContract = new WeakMap<Operation[], LinkedField[]>()

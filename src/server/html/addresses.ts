@@ -65,7 +65,11 @@ export function pathOf(address: string): string {
 }
 
 /** The resources above this one that the caller may read, from the top. */
-export function trailOf(exchange: Exchange, contract: Contract): Anchor[] {
+export function trailOf(
+  exchange: Exchange,
+  contract: Contract,
+  nameOf?: (read: Operation) => string | undefined,
+): Anchor[] {
   const { operation, pathValues } = exchange
   const segments = operation?.path.split('/').filter(Boolean) ?? []
   return segments.slice(0, -1).flatMap((segment, index) => {
@@ -77,6 +81,6 @@ export function trailOf(exchange: Exchange, contract: Contract): Anchor[] {
     if (!segment.includes('{')) return { href, label: labelOf(segment) }
     const id = href.slice(href.lastIndexOf('/') + 1)
     const kind = labelOf(shapeOf(contract.schemas, resultSchema(above) ?? {}).name ?? 'item')
-    return { href, label: /^[\w-]{1,12}$/.test(id) ? `${kind} ${id}` : kind }
+    return { href, label: nameOf?.(above) ?? (/^[\w-]{1,12}$/.test(id) ? `${kind} ${id}` : kind) }
   })
 }

@@ -43,6 +43,8 @@ export async function writePage(visitor: Visitor, answer: Answer, given: Represe
   const refresh = exchange.query.has(PAUSED) ? undefined : wait
   const isBookmark = !site.operations.has(operation.id)
   const { title, content } = await visitor.records.complete(() => {
+    // This asks for the names in the breadcrumb too.
+    visitor.trail()
     const around = surroundings(visitor, operation, answer, links, refresh !== undefined)
     if (isCut)
       around.note = html`<p class="about">These are the first ${MOST_STREAMED_ROWS}. The other formats have all.</p>`

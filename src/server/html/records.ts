@@ -95,6 +95,17 @@ export class Records implements References {
     return href === undefined ? undefined : this.#want(href, () => this.#readName(reference, href, given))
   }
 
+  /** The name of a record that the page's path starts with, if it has one besides its id. */
+  nameAbove(read: Operation): string | undefined {
+    const { role, resource } = resourcesOf(this.#site.contract).actionOf(read) ?? {}
+    if (role !== 'read' || !resource) return undefined
+    const parents = templateNames(read.path).map((_, pathIndex) => ({ field: undefined, pathIndex }))
+    const id = unescaped(this.#page.pathValues[parents.length - 1] ?? '')
+    const reference = { resource, read, parents: parents.slice(0, -1) }
+    const name = this.named(reference, id)?.name
+    return name === nameOf(undefined, reference, id ?? '') ? undefined : name
+  }
+
   choices(reference: Reference, text: string, path = this.#page.pathValues): Choices | undefined {
     const { contract } = this.#site
     const catalog = catalogOf(contract, reference)

@@ -58,6 +58,11 @@ export class Visitor {
     return isOpen ? withQuery(this.home, { _form: SIGN_IN, _from: this.here }) : undefined
   }
 
+  /** The resources above this one, by the names that have been read. */
+  trail(): Anchor[] {
+    return trailOf(this.exchange, this.contract, (read) => this.records.nameAbove(read))
+  }
+
   /** Writes a whole page, and sets the headers that go with it. */
   document(body: Body, { formats = [], signsIn = false }: { formats?: Anchor[]; signsIn?: boolean } = {}): string {
     const { exchange, contract, jar } = this
@@ -70,7 +75,7 @@ export class Visitor {
     const done = notice === undefined ? undefined : this.site.operations.get(notice)
     return writeDocument(body, {
       api: { label: contract.title, href: this.home },
-      trail: trailOf(exchange, contract),
+      trail: this.trail(),
       account: !signsIn && this.#account(),
       notice: done ? `Done: ${operationLabel(done)}.` : new Map(Object.entries(NOTICES)).get(notice ?? ''),
       formats,

@@ -25,6 +25,7 @@ test('a reference is a link with its name, read once, and an id where there is n
   expect(reads.toSorted()).toEqual(['Book 7', 'Loan 1', 'Shelf 2', 'Shelf 9999'])
   expect((await loan.click('<b>Seven</b>')).address).toBe('/books/7')
   expect((await (await open('/loans')).click('Shelf no. 2')).address).toBe('/shelves/2')
+  expect((await (await open('/books/8/blurb')).click('Book no. 8')).address).toBe('/books/8')
 })
 
 test('a name is shown only to a visitor who may read it, and no cache shares that page', async () => {
