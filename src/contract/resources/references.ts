@@ -140,8 +140,11 @@ function parentsFor(
     const before = (parts: string[]): string => parts.filter((_, at) => at % 2 === 0 && at <= index * 2).join('{}')
     const isInPath = ours.length > index * 2 + 1 && before(ours) === before(theirs)
     const parent = parents[index]
-    const names = [parameter, parent?.foreignKey ?? '', `${parent?.resource?.name}Id`].filter(
-      (each) => ID.test(each) && each !== entity?.key.join(),
+    const { name, entity: above } = parent?.resource ?? {}
+    const byKey = above && `${name}${above.key.at(-1)}`
+    // A bare `id` or `slug` is the holder's own.
+    const names = [ID.test(parameter) && parameter, parent?.foreignKey, byKey, `${name}Id`].filter(
+      (each): each is string => !!each && each !== entity?.key.join(),
     )
     return { field: holder && fieldNamed(holder, names), pathIndex: isInPath ? index : undefined }
   })

@@ -22,6 +22,7 @@ async function load(path, fields, more) {
   const paths = {
     ...read('/users/{id}', { id: number, name: text }),
     ...read('/accounts/{login}', { login: text, name: text }),
+    ...read('/accounts/{login}/cards/{id}', { id: number, digits: text }),
     ...read('/blog/tags/{id}', { id: number, colour: text }),
     ...read('/shop/tags/{id}', { id: number, price: text }),
     ...read('/teams/{teamId}', { id: number, name: text }),
@@ -78,6 +79,8 @@ test("a nested record needs its parent's id from the path or a field, and the ne
   expect((await load('/teams/{teamId}/cards/{id}', { id: number, boardId: number })).found).toEqual([board])
   const fields = { id: number, boardId: number, teamId: number, tagId: number }
   expect((await load('/shop/items/{id}', fields)).found).toEqual([board, 'teamId /teams', 'tagId /shop/tags'])
+  const payment = await load('/payments/{id}', { id: number, cardId: number, accountLogin: text })
+  expect(payment.found).toEqual(['cardId /accounts/{login}/cards'])
 })
 
 test('a hint that can have no effect is a warning with its fix', async () => {
