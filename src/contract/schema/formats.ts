@@ -18,7 +18,12 @@ function isTime(text: string): boolean {
   return (Number(hour) * 60 + Number(minute) - offset + 1) % MINUTES_A_DAY === 0
 }
 
+/** Nearly every value is of this form, which needs no calendar and no arithmetic. */
+const PLAIN_DATE_TIME =
+  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/
+
 function isDateTime(text: string): boolean {
+  if (PLAIN_DATE_TIME.test(text)) return true
   return (text[10] === 'T' || text[10] === 't') && isDate(text.slice(0, 10)) && isTime(text.slice(11))
 }
 
