@@ -14,6 +14,8 @@ interface CsvHeader extends Header {
 const DELIMITERS = [',', ';', '\t', '|']
 /** The header is looked for in this many bytes. */
 const HEADER_BYTES = 256 * 1024
+/** The parser makes all rows of a piece at once. */
+const PIECE_SIZE = 16 * 1024
 const DIALECT: Options = { record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true, relax_quotes: true }
 
 /** The delimiter is the one that gives the most of the wanted headings. */
@@ -57,7 +59,7 @@ async function* recordsOf(text: SheetText, header: CsvHeader): AsyncGenerator<Sh
   async function* underHeader(): AsyncGenerator<Buffer> {
     let skip = header.end
     for await (const chunk of text.chunks()) {
-      if (skip < chunk.length) yield chunk.subarray(Math.max(0, skip))
+      for (let at = Math.max(0, skip); at < chunk.length; at += PIECE_SIZE) yield chunk.subarray(at, at + PIECE_SIZE)
       skip -= chunk.length
     }
   }

@@ -32,13 +32,13 @@ export interface OpenSheet<Wanted extends Columns> {
   ignoredColumns: string[]
   /** Throws the 422 problem for a missing column, unless the file has all of these. */
   requireColumns(...names: (keyof Wanted)[]): void
-  /** The rows that are not blank, up to 1,000 at a time. After the last, it throws a 422 problem if any was rejected. */
+  /** The rows that are not blank, up to 250 at a time. After the last, it throws a 422 problem if any was rejected. */
   batches(): AsyncGenerator<SheetRow<Wanted>[]>
 }
 
 const MOST_ROWS = 1_048_576
-/** A batch ends at either size. */
-const BATCH = { rows: 1000, characters: 512 * 1024 }
+/** A batch ends at either size. Larger ones outlive the garbage collector's quick passes, and the heap grows. */
+const BATCH = { rows: 250, characters: 64 * 1024 }
 
 /**
  * Opens CSV or XLSX as spreadsheets save it, to read its rows without holding them all in memory.

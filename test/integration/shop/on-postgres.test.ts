@@ -7,12 +7,21 @@ import { times } from './instances.ts'
 
 target.postgres = true
 
-describe.each(['access', 'bulk', 'catalogue', 'expiry', 'files', 'orders', 'reports', 'search', 'users', 'webhooks'])(
-  '%s',
-  async (name) => {
-    await import(`../../apis/shop/${name}.test.ts`)
-  },
-)
+describe.each([
+  'access',
+  'bulk',
+  'catalogue',
+  'expiry',
+  'files',
+  'orders',
+  'reports',
+  'round-trip',
+  'search',
+  'users',
+  'webhooks',
+])('%s', async (name) => {
+  await import(`../../apis/shop/${name}.test.ts`)
+})
 
 test('the signing secret and the first admin must come from the environment', async () => {
   const DATABASE_URL = await emptyPostgres()
