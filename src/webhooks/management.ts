@@ -31,7 +31,7 @@ export function endpointsOf(
   return {
     get,
     async create({ url, events = [], owner }) {
-      const fields = { url: (await policy()).accept(url), events: accepted(events), owner: owner ?? null }
+      const fields = { url: (await policy()).accept(url), events: accepted(events), owner: owner?.toString() ?? null }
       const endpoint = { id: randomUUID(), ...fields, enabled: true, createdAt: new Date() }
       const secret = newSecret()
       await store.addEndpoint(endpoint, secret)

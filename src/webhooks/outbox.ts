@@ -63,7 +63,14 @@ export class Outbox {
       throw new Error(`"${name}" cannot be signed. Set WEBHOOK_SECRETS, or the option \`secrets\`. ${SECRET_FORM}`)
     }
     const endpointId = 'endpointId' in event ? String(event.endpointId) : undefined
-    const message = { ...encoded, eventId: newEventId(name), event: name, owner: owner ?? null, url, endpointId }
+    const message = {
+      ...encoded,
+      eventId: newEventId(name),
+      event: name,
+      owner: owner?.toString() ?? null,
+      url,
+      endpointId,
+    }
     return {
       query: store.add(isDirect && !url ? undefined : message),
       written: () => store.afterCommit(this.worker.wake),

@@ -231,3 +231,15 @@ test('an error inside a webhook is a warning, since the API can be served withou
   const { warnings } = await load(withWebhook({ post: { requestBody: json({}), responses: { fine: {} } } }).contract)
   expect(placesOf(warnings)).toEqual([expect.stringContaining('bad-status')])
 })
+
+test.each([
+  ['a reference to nothing', { it: { post: { requestBody: json({ $ref: '#/components/schemas/Gone' }) } } }],
+  ['a reference to a missing file', { it: { $ref: 'gone.yaml' } }],
+  ['a wrong value', { it: { post: { requestBody: { required: 'maybe', ...json({}) } } } }],
+  ['a list', ['paid', 'sent']],
+  ['text', { paid: 'When it is paid.' }],
+])('a contract whose x-webhooks holds %s is still served', async (_, extension) => {
+  const { webhooks, ...rest } = EVENTS
+  const { api } = await sending({ contract: { ...rest, openapi: '3.0.3', 'x-webhooks': extension } })
+  expect((await api.fetch('/openapi.json')).status).toBe(200)
+})

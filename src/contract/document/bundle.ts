@@ -134,7 +134,12 @@ class Bundler {
       if (typeof copy[key] !== 'object') continue
       if (typeof slot !== 'string') {
         if (!(key.startsWith('x-') && EXTENSIBLE.has(slot))) setOwn(copy, key, this.#copy(copy[key], slot.each))
-      } else if (Object.hasOwn(GRAMMAR[slot], key)) copy[key] = this.#copy(copy[key], GRAMMAR[slot][key] as Slot)
+      } else if (Object.hasOwn(GRAMMAR[slot], key)) {
+        const inner = GRAMMAR[slot][key] as Slot
+        // A document is valid whatever its extensions hold.
+        if (key === 'x-webhooks') copy[key] = this.#sources.report.leniently(() => this.#copy(copy[key], inner))
+        else copy[key] = this.#copy(copy[key], inner)
+      }
     }
     return copy
   }

@@ -50,7 +50,10 @@ function visit(value: unknown, slot: Slot, repairing: Repairing): void {
         node[key] = repairing.sources.place({}, [node, key])
       else if (node[key] === null && key !== 'example') delete node[key]
       else if (typeof node[key] !== 'object') repairScalar(node, key, repairing)
-      if (Object.hasOwn(GRAMMAR[slot], key)) visit(node[key], GRAMMAR[slot][key] as Slot, repairing)
+      if (!Object.hasOwn(GRAMMAR[slot], key)) continue
+      const inner = GRAMMAR[slot][key] as Slot
+      if (key === 'x-webhooks') repairing.sources.report.leniently(() => visit(node[key], inner, repairing))
+      else visit(node[key], inner, repairing)
     }
   }
 }
