@@ -134,7 +134,7 @@ export class Report {
     // A shared component is read once for each use, but is at fault only once.
     const { node, path } = this.#locator.origin(place)
     const said = this.#seen.get(node) ?? new Set()
-    const statement = `${path.join('/')} ${message}`
+    const statement = `${severity} ${path.join('/')} ${message}`
     if (said.has(statement)) return
     this.#seen.set(node, said.add(statement))
 
