@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import pg from 'pg'
-import type { PrismaClient } from '../../generated/prisma/client.ts'
+import { Prisma, type PrismaClient } from '../../generated/prisma/client.ts'
 import type { Shop } from '../../src/apis/shop/shop.ts'
 import { openShop } from '../../src/apis/shop/start/open-shop.ts'
 import { inProject, type ServerProcess, startServer } from './server-process.ts'
@@ -70,8 +70,15 @@ export async function answerTo(url: string, init?: RequestInit): Promise<Respons
   return response
 }
 
-/** Names and prices are in no order, and prices tie. The indexes are built afterwards, which is several times faster. */
-export async function addProducts(prisma: PrismaClient, count: number): Promise<void> {
+/**
+ * Names and prices are in no order, and prices tie. `description` is SQL, in which `n` is the product's number.
+ * The indexes are built afterwards, which is several times faster.
+ */
+export async function addProducts(
+  prisma: PrismaClient,
+  count: number,
+  description = Prisma.sql`'Boxed.'`,
+): Promise<void> {
   const indexes = await prisma.$queryRaw<{ name: string; definition: string }[]>`
     SELECT indexname::text AS name, indexdef AS definition FROM pg_indexes
     WHERE tablename = 'Product' AND indexname <> 'Product_pkey'`
@@ -80,7 +87,7 @@ export async function addProducts(prisma: PrismaClient, count: number): Promise<
     INSERT INTO "Category" (name, "nameKey") SELECT 'Shelf ' || n, 'shelf ' || n FROM generate_series(1, ${CATEGORIES}::int) AS n`
   await prisma.$executeRaw`
     INSERT INTO "Product" (sku, name, description, price, stock, "categoryId")
-    SELECT 'S' || n, 'Item ' || left(md5(n::text), 8), 'Boxed.', n::bigint * 7919 % 49999 / 100.0, 1000000, 1 + n % ${CATEGORIES}::int
+    SELECT 'S' || n, 'Item ' || left(md5(n::text), 8), ${description}, n::bigint * 7919 % 49999 / 100.0, 1000000, 1 + n % ${CATEGORIES}::int
     FROM generate_series(1, ${count}::int) AS n`
   for (const { definition } of indexes) await prisma.$executeRawUnsafe(definition)
   await prisma.$executeRaw`VACUUM ANALYZE "Product"`

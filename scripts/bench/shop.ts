@@ -1,7 +1,7 @@
 // Measures the shop. It makes and drops its own databases on the server that TEST_DATABASE_URL names.
 import { Argument, Command } from 'commander'
 import { endToEnd } from './shop-end-to-end.ts'
-import { catalogueAtScale, importTimes, queriesPerRequest } from './shop-scale.ts'
+import { catalogueAtScale, importTimes, queriesPerRequest, searchAtScale } from './shop-scale.ts'
 
 interface Options {
   products: number
@@ -12,6 +12,7 @@ interface Options {
 
 const PARTS: Record<string, (options: Options) => Promise<void>> = {
   catalogue: ({ products }) => catalogueAtScale(products),
+  search: ({ products }) => searchAtScale(products),
   queries: queriesPerRequest,
   import: ({ rows }) => importTimes(rows),
   'end-to-end': ({ rounds, seconds }) => endToEnd(rounds, seconds),
@@ -19,7 +20,7 @@ const PARTS: Record<string, (options: Options) => Promise<void>> = {
 
 const program = new Command('npx tsx scripts/bench/shop.ts')
   .addArgument(new Argument('[part...]', 'what to measure; all by default').choices(Object.keys(PARTS)))
-  .option('--products <count>', 'the catalogue to page and export', Number, 1_000_000)
+  .option('--products <count>', 'the catalogue to page, search and export', Number, 1_000_000)
   .option('--rows <count>', 'the largest import', Number, 100_000)
   .option('--rounds <count>', 'interleaved rounds, end to end', Number, 3)
   .option('--seconds <count>', 'the length of one round', Number, 2)

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { cartOf } from '../../apis/shop/shared-shop.ts'
+import { cartOf, orderIn, patch } from '../../apis/shop/shared-shop.ts'
 import { startCli } from '../../support/cli.ts'
 import { emptyPostgres } from '../../support/database.ts'
 import { folderWith, projectRoot } from '../../support/files.ts'
@@ -31,10 +31,67 @@ async function installRelease() {
     startCli(SERVE.with(-1, 'idle-shop.ts'), { cwd, program, env: { DATABASE_URL: '', REDIS_URL: '', ...env } })
 }
 
+const POST = { method: 'POST' }
+const HOUR = 3_600_000
+
+const signIn = async (url, username = 'admin', password = shopSecrets.ADMIN_PASSWORD) =>
+  (await requester(url)('/tokens', { json: { username, password } })).body.access_token
+
+/** A new customer with an order in each of these statuses, all of one new product. */
+async function addCustomer(url, adminToken, username, statuses) {
+  const admin = { request: requester(url, adminToken) }
+  const json = { username, email: `${username}@example.com`, password: 'a-long-password' }
+  const { body: user } = await requester(url)('/users', { json })
+  const customer = { request: requester(url, await signIn(url, username, json.password)) }
+  const { body: product } = await admin.request('/products', {
+    json: { name: `Rösti ${username}`, price: '1', stock: 20 },
+  })
+  const orders = []
+  for (const status of statuses) orders.push(await orderIn({ admin }, customer, status, product))
+  return { user, product, orders }
+}
+
+/** Expiry, corrections and search work on what the release stored. */
+async function expectNewFeatures(request, { user, product, orders }, upgradedAt) {
+  const [pending, refunded, shipped] = orders
+  expect(Date.parse((await request(pending.path)).body.expiresAt)).toBeGreaterThanOrEqual(upgradedAt + HOUR)
+  expect((await request(refunded.path)).body.refunds).toEqual([{ amount: '2.00', restocked: true, createdAt: null }])
+  expect((await request('/products?q=ada+rosti')).body.items).toMatchObject([{ id: product.id, stock: 16 }])
+  await request(`/users/${user.id}`, { method: 'DELETE' })
+  expect((await request(`${shipped.path}/return`, POST)).body).toMatchObject({
+    buyer: { name: 'ada', email: 'ada@example.com' },
+    refunds: [{ amount: '2.00' }],
+  })
+  expect((await request(`/products/${product.id}`)).body.stock).toBe(20)
+}
+
+/** The release starts on the migrated database, and both versions serve it. */
+async function expectRollingUpgrade(startRelease, env) {
+  const current = await spawnShop({ ...env, ORDER_EXPIRY_SECONDS: '3' })
+  const old = await startRelease({ ...shopSecrets, ...env })
+  const token = await signIn(old.url)
+  const [before, after] = [requester(old.url, token), requester(current.url, token)]
+  const { user, product, orders } = await addCustomer(old.url, token, 'bob', ['shipped', 'confirming'])
+  const [shipped, rejected] = orders
+  await before(`/users/${user.id}`, { method: 'DELETE' })
+  expect((await after(`${shipped.path}/return`, POST)).body.buyer).toEqual({ name: 'bob', email: 'bob@example.com' })
+  await before(`${rejected.path}/payment`, { method: 'DELETE' })
+  const { body: unpaid } = await before('/orders', { json: cartOf([product, 5]) })
+  await before(`/products/${product.id}`, patch({ name: 'Gruyère' }))
+  const stock = async () => (await after('/products?q=gruyere')).body.items[0].stock
+  await expect.poll(stock, { timeout: 60_000, interval: 250 }).toBe(20)
+  const { cancellation } = (await after(`/orders/${unpaid.id}`)).body
+  expect(Date.parse(cancellation.createdAt) - Date.parse(unpaid.createdAt)).toBeGreaterThanOrEqual(3000)
+  expect((await after(rejected.path)).body).not.toHaveProperty('buyer')
+  const latest = (await before('/orders?limit=3')).body.items
+  expect(latest.map(({ status }) => status)).toEqual(['cancelled', 'cancelled', 'cancelled'])
+  expect((await before('/products?q=Gruy')).body.items).toHaveLength(1)
+  await Promise.all([old.stop(), current.stop()])
+}
+
 async function expectUpgrade(startRelease, env) {
   const old = await startRelease({ ...shopSecrets, ...env })
-  const login = { username: 'admin', password: shopSecrets.ADMIN_PASSWORD }
-  const token = (await requester(old.url)('/tokens', { json: login })).body.access_token
+  const token = await signIn(old.url)
   const before = requester(old.url, token)
   const { body: product } = await before('/products', { json: { sku: 'UP-1', name: 'Thé', price: '2.50', stock: 5 } })
   const writes = [
@@ -57,21 +114,26 @@ async function expectUpgrade(startRelease, env) {
   await before(`/orders/${order.id}/payment`, { json: { provider: 'Bank', reference: 'TX-1' } })
   await before(`/orders/${order.id}/confirmation`, { method: 'POST' })
   expect((await before(`/reports/${report.id}`)).body.status).toBe('queued')
+  const ada = await addCustomer(old.url, token, 'ada', ['pending', 'paid', 'shipped'])
+  await before(`${ada.orders[1].path}/refund`, POST)
   const paths = ['/products?limit=100', '/categories', '/orders', '/me', `/files/${upload.items[0].id}/content`]
   const read = (request) => Promise.all(paths.map((path) => request(path).then(({ body, text }) => body ?? text)))
   const stored = await read(before)
   await old.stop()
 
+  const upgradedAt = Date.now()
   const current = await spawnShop(env)
   const after = requester(current.url, token)
   const summary = ({ status, body }) => [status, body.id ?? body.detail ?? body.items]
   const replays = await write(after)
   expect(replays.map(({ headers }) => headers['idempotent-replayed'])).toEqual(writes.map(() => 'true'))
   expect(replays.map(summary)).toEqual(first.map(summary))
-  expect(await read(after)).toEqual(stored)
+  // Orders have gained fields.
+  expect(await read(after)).toMatchObject(stored)
   expect(stored.at(-1)).toBe('Hello')
   await after(`/reports/${report.id}/events`)
   expect((await after(`/reports/${report.id}/result`)).body).toMatchObject({ orders: 1, revenue: '5.00' })
+  await expectNewFeatures(after, ada, upgradedAt)
   await current.stop()
 }
 
@@ -81,5 +143,7 @@ test('records, idempotency keys and queued jobs stored by the released version g
 }, async () => {
   const startRelease = await installRelease()
   await expectUpgrade(startRelease, { DATA_DIR: folderWith() })
-  await expectUpgrade(startRelease, { DATABASE_URL: await emptyPostgres() })
+  const onServer = { DATABASE_URL: await emptyPostgres() }
+  await expectUpgrade(startRelease, onServer)
+  await expectRollingUpgrade(startRelease, onServer)
 })

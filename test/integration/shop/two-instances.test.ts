@@ -5,11 +5,11 @@ import { addPaidOrders, formOf, requester, startShop } from '../../support/shop.
 import { newAddress, redisUrl, spawnShop, tally, times } from './instances.ts'
 
 /** `shop` makes the test's data, and `on(n, user)` sends requests to one of two other processes in turn. */
-async function twoInstances() {
+async function twoInstances(settings = {}) {
   const DATABASE_URL = await emptyPostgres()
-  const instances = await times(2, () => spawnShop({ DATABASE_URL, REDIS_URL: redisUrl }))
+  const instances = await times(2, () => spawnShop({ DATABASE_URL, REDIS_URL: redisUrl, ...settings }))
   const shop = await startShop({ env: { DATABASE_URL } })
-  await shop.reportQueue.stop()
+  await Promise.all([shop.reportQueue.stop(), shop.expiry.stop()])
   return { shop, instances, on: (index, user) => requester(instances[index % 2].url, user?.token) }
 }
 
@@ -20,6 +20,35 @@ test('200 buyers race for 50 units, and exactly 50 are sold', async () => {
   expect(tally(answers)).toEqual({ 201: 50, 409: 150 })
   expect((await on(0)(`/products/${product.id}`)).body.stock).toBe(0)
   expect(await shop.prisma.orderItem.count()).toBe(50)
+})
+
+test("payments, cancellations and new orders race two timers, and each order's stock returns at most once", async () => {
+  const { shop, on } = await twoInstances({ MAX_OPEN_ORDERS: '3' })
+  const [products, buyers] = [
+    await times(3, () => shop.product({ stock: 500 })),
+    await times(60, () => shop.customer()),
+  ]
+  const place = (n, buyer = buyers[n]) =>
+    on(n, buyer)('/orders', { json: cartOf([products[n % 3], 1], [products[(n + 1) % 3], 1]) })
+  const orders = (await times(60, (n) => place(n))).map(({ body }) => body)
+  // Some are overdue already, and the others fall due while the requests are served.
+  await shop.prisma
+    .$executeRaw`UPDATE "Order" SET "expiresAt" = now() AT TIME ZONE 'UTC' + (id - 10) * interval '40 ms'`
+  const step = (n) =>
+    n % 4
+      ? on(n + 1, buyers[n])(`/orders/${orders[n].id}/payment`, { json: { provider: 'P', reference: `R${n}` } })
+      : on(n + 1, buyers[n])(`/orders/${orders[n].id}/cancellation`, { method: 'POST' })
+  const eager = await shop.customer()
+  const [steps, more] = await Promise.all([times(60, step), times(20, (n) => place(n, eager))])
+  expect([Object.keys(tally(steps)), tally(more)]).toEqual([['200', '409'], { 201: 3, 409: 17 }])
+  const where = { userId: { not: eager.id } }
+  await expect
+    .poll(() => shop.prisma.order.count({ where: { ...where, status: 'pending' } }), { timeout: 30_000 })
+    .toBe(0)
+  const paid = steps.filter(({ body }) => body.status === 'confirming').length
+  expect(await shop.prisma.order.count({ where: { status: 'confirming' } })).toBe(paid)
+  const { _sum } = await shop.prisma.product.aggregate({ _sum: { stock: true } })
+  expect(_sum.stock).toBe(1500 - 2 * (paid + 3))
 })
 
 test('one idempotency key sent to both makes one order', async () => {
