@@ -1,6 +1,7 @@
 // Measures the shop. It makes and drops its own databases on the server that TEST_DATABASE_URL names.
 import { Argument, Command } from 'commander'
 import { endToEnd } from './shop-end-to-end.ts'
+import { importMemory } from './shop-import-memory.ts'
 import { catalogueAtScale, importTimes, queriesPerRequest, searchAtScale } from './shop-scale.ts'
 
 interface Options {
@@ -15,6 +16,7 @@ const PARTS: Record<string, (options: Options) => Promise<void>> = {
   search: ({ products }) => searchAtScale(products),
   queries: queriesPerRequest,
   import: ({ rows }) => importTimes(rows),
+  'import-memory': () => importMemory(28),
   'end-to-end': ({ rounds, seconds }) => endToEnd(rounds, seconds),
 }
 
