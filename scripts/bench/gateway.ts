@@ -90,8 +90,8 @@ async function compare(
   const rates = new Map(entries.map(([name]) => [name, [] as number[]]))
   for (let round = -1; round < rounds; round++) {
     for (const [name, server] of rotated(entries, round + 1)) {
-      const { rate } = await wrk(server.origin, load, seconds)
       // The first round warms up.
+      const { rate } = await wrk(server.origin, load, round < 0 ? 2 * seconds : seconds)
       if (round >= 0) rates.get(name)?.push(rate)
       await server.settle()
     }
