@@ -8,7 +8,7 @@ import type { Site } from '../server/site.ts'
 import { prepareClientDigest, prepareSharedAuthentication } from './authentication.ts'
 import type { Backend } from './backend.ts'
 import { withDigitsOf } from './exact-numbers.ts'
-import type { MessageHeaders, UpstreamRequest } from './message.ts'
+import type { MessageHeaders, UpstreamRequest, UpstreamResponse } from './message.ts'
 import { prepareAmbiguityCheck } from './request/ambiguity.ts'
 import { prepareRequestBodies, type RequestBodies } from './request/body.ts'
 import { upstreamHeaders } from './request/headers.ts'
@@ -28,8 +28,10 @@ export function prepareForwarding(site: Site, operation: Operation, backend: Bac
   const refuseAmbiguous = prepareAmbiguityCheck(site.contract, operation, backend.allowsEncodedSlashes)
   const derived = new Set(offersOf(operation).flatMap((media) => (media.derived ? media.type : [])))
   const converts = ({ responseType }: Exchange): boolean => responseType !== undefined && derived.has(responseType)
+  const headsSentAsGet = new WeakSet<Exchange>()
   // The headers of another format cannot be known without its body.
-  const methodOf = (exchange: Exchange): string => (converts(exchange) ? operation.method : exchange.method)
+  const methodOf = (exchange: Exchange): string =>
+    converts(exchange) || headsSentAsGet.has(exchange) ? operation.method : exchange.method
   const forward = guardWrites(
     site,
     operation,
@@ -49,7 +51,12 @@ export function prepareForwarding(site: Site, operation: Operation, backend: Bac
       input.params = withDigitsOf(path, input.params)
       input.query = withDigitsOf(search, input.query)
       bodies.restoreDigits(exchange)
-      return interpret(exchange, methodOf(exchange), await forward(exchange))
+      let response = await forward(exchange)
+      if (methodOf(exchange) !== operation.method && needsGet(response)) {
+        headsSentAsGet.add(exchange)
+        response = await forward(exchange)
+      }
+      return interpret(exchange, methodOf(exchange), response)
     },
   })
   return {
@@ -67,6 +74,12 @@ export function prepareForwarding(site: Site, operation: Operation, backend: Bac
         : pipeline.respond(exchange, result, text)
     },
   }
+}
+
+/** A contract's GET implies HEAD, which not every server has. And the gateway's own ETag is made from the body. */
+function needsGet({ status, headers }: UpstreamResponse): boolean {
+  if (status === 405 || status === 501) return true
+  return status === 200 && headers.etag === undefined && String(headers['content-type']).includes('json')
 }
 
 function prepareSending(

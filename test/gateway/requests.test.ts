@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { createGateway } from '../../src/gateway/index.ts'
 import { contractFile, folderWith } from '../support/files.ts'
 import { raw, requestHead } from '../support/raw-http.ts'
+import { startTracing } from '../support/tracing.ts'
 import { contract, sendJson, startGateway, startUpstream } from './setup.ts'
 
 describe('a valid request', () => {
@@ -157,7 +158,7 @@ describe('headers', () => {
       traceparent: trace,
       'x-request-id': 'r1',
       via: '1.0 edge, 1.1 specbound',
-      forwarded: 'for=127.0.0.1;proto=http;host="x"',
+      forwarded: 'for=127.0.0.1;proto=http;host=x',
       'x-forwarded-for': '127.0.0.1',
       'x-forwarded-proto': 'http',
       'x-forwarded-host': 'x',
@@ -182,6 +183,22 @@ describe('headers', () => {
     await behind.send('/v1/things', { headers })
     expect(behind.seen[0].headers).toMatchObject({ ...forged, 'x-forwarded-for': '203.0.113.9, 127.0.0.1' })
     expect(behind.seen[0].headers.forwarded).toMatch(/^for=203\.0\.113\.9, for=127\.0\.0\.1;/)
+  })
+
+  test('say the same in Forwarded as a trusted proxy said in the older ones', async () => {
+    const { send, seen } = await startGateway(undefined, { trustProxy: ['loopback'] })
+    await send('/v1/things', { headers: { ...forged, 'x-forwarded-for': '2001:db8::1, 10.0.0.1' } })
+    expect(seen[0].headers.forwarded).toBe(
+      'for="[2001:db8::1]";proto=https;host=shop.example, for=10.0.0.1, for=127.0.0.1',
+    )
+  })
+
+  test("name the gateway's span as the parent while it is tracing", async () => {
+    startTracing()
+    const { send, seen } = await startGateway()
+    const [trace, parent] = ['0af7651916cd43dd8448eb211c80319c', 'b7ad6b7169203331']
+    await send('/v1/things', { headers: { traceparent: `00-${trace}-${parent}-01` } })
+    expect(seen[0].headers.traceparent).toMatch(new RegExp(`^00-${trace}-(?!${parent})[0-9a-f]{16}-01$`))
   })
 
   test('Expect is met by the gateway, and a chunked body arrives without its trailers', async () => {

@@ -86,12 +86,12 @@ test('HEAD, 204, 304 and 206 keep their meaning, and are no drift', async () => 
   const { send, seen, warnings } = await startGateway((req, res) => {
     const type = { 'content-type': 'application/json' }
     if (req.method === 'DELETE') res.writeHead(204).end()
-    else if (req.method === 'HEAD') res.writeHead(200, { ...type, 'content-length': 1234 }).end()
+    else if (req.method === 'HEAD') res.writeHead(200, { ...type, 'content-length': 1234, etag: '"v1"' }).end()
     else if (req.headers.range) res.writeHead(206, { ...type, 'content-range': 'bytes 0-1/9' }).end('{"')
     else res.writeHead(304, { etag: '"v1"', 'content-length': 9 }).end()
   })
   const head = await send('/v1/things/1', { method: 'HEAD' })
-  expect([seen[0].method, head.headers['content-length'], head.headers.etag]).toEqual(['HEAD', '1234', undefined])
+  expect([seen[0].method, head.headers['content-length'], head.headers.etag]).toEqual(['HEAD', '1234', '"v1"'])
   const gone = await send('/v1/things/1', { method: 'DELETE' })
   expect([gone.status, gone.headers['content-length']]).toEqual([204, undefined])
   const part = await send('/v1/things/1', { headers: { range: 'bytes=0-1' } })
@@ -99,6 +99,18 @@ test('HEAD, 204, 304 and 206 keep their meaning, and are no drift', async () => 
   const same = await send('/v1/things/1', { headers: { 'if-none-match': '"v1"' } })
   expect([same.status, same.headers.etag, same.headers['content-length']]).toEqual([304, '"v1"', '9'])
   expect(warnings()).toEqual([])
+})
+
+test('HEAD has the headers of GET, even from an upstream that has no HEAD or no ETags', async () => {
+  const { send } = await startGateway((req, res) => {
+    if (!req.url.endsWith('events')) sendJson(res, THING)
+    else if (req.method === 'HEAD') res.writeHead(405).end()
+    else res.writeHead(200, { 'content-type': 'text/event-stream' }).write('data: 1\n\n')
+  })
+  const { etag, link } = (await send('/v1/things/1')).headers
+  const { headers } = await send('/v1/things/1', { method: 'HEAD' })
+  expect(headers).toMatchObject({ etag, link, 'content-length': String(THING.length) })
+  expect((await send('/v1/events', { method: 'HEAD' })).status).toBe(200)
 })
 
 test('headers for one hop do not reach the client, and the CORS headers are those of the gateway', async () => {

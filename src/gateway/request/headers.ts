@@ -1,7 +1,6 @@
 import { isIPv6 } from 'node:net'
 import { TLSSocket } from 'node:tls'
 import type { Exchange } from '../../server/exchange.ts'
-import { clientAddress } from '../../server/http/proxy.ts'
 import { passTrace } from '../../server/tracing.ts'
 import { HOP_BY_HOP } from '../hop-by-hop.ts'
 import type { MessageHeaders } from '../message.ts'
@@ -28,10 +27,8 @@ export function upstreamHeaders(exchange: Exchange): MessageHeaders {
 
   const scheme = req.socket instanceof TLSSocket ? 'https' : 'http'
   const { host } = req.headers
-  const own = `for=${isIPv6(peer) ? `"[${peer}]"` : peer || 'unknown'};proto=${scheme}`
-  headers.forwarded = appended(headers.forwarded, host ? `${own};host="${host.replace(/["\\]/g, '\\$&')}"` : own)
+  const earlier = headers['x-forwarded-for']
   if (peer) headers['x-forwarded-for'] = appended(headers['x-forwarded-for'], peer)
-  if (headers['x-real-ip'] !== undefined) headers['x-real-ip'] = clientAddress(req, settings)
   if (settings.publicUrl) {
     const url = new URL(prefix)
     headers['x-forwarded-proto'] = url.protocol.slice(0, -1)
@@ -42,6 +39,13 @@ export function upstreamHeaders(exchange: Exchange): MessageHeaders {
     if (host) headers['x-forwarded-host'] ??= host
     if (prefix) headers['x-forwarded-prefix'] = prefix
   }
+  if (headers.forwarded) headers.forwarded += `, ${element(peer, scheme, host)}`
+  else {
+    // An upstream that prefers `Forwarded` must learn the same from it as from the older headers.
+    const [client = peer, ...proxies] = earlier ? [...String(earlier).split(','), peer] : []
+    const first = element(client, headers['x-forwarded-proto'], headers['x-forwarded-host'])
+    headers.forwarded = proxies.reduce((list, proxy) => `${list}, ${element(proxy)}`, first)
+  }
   headers.via = appended(headers.via, `${req.httpVersion} specbound`)
   headers['x-request-id'] = exchange.id
   if (exchange.span) passTrace(headers)
@@ -50,4 +54,20 @@ export function upstreamHeaders(exchange: Exchange): MessageHeaders {
 
 function appended(list: MessageHeaders[string], item: string): string {
   return list ? `${list}, ${item}` : item
+}
+
+/** One proxy's part of `Forwarded` (RFC 7239, 4). */
+function element(client: string, proto?: MessageHeaders[string], host?: MessageHeaders[string]): string {
+  const address = client.trim() || 'unknown'
+  let text = `for=${quoted(address.includes(':') && isIPv6(address) ? `[${address}]` : address)}`
+  if (proto) text += `;proto=${quoted(firstOf(proto))}`
+  return host ? `${text};host=${quoted(firstOf(host))}` : text
+}
+
+function firstOf(list: string | string[]): string {
+  return (String(list).split(',', 1)[0] as string).trim()
+}
+
+function quoted(value: string): string {
+  return /^[\w.-]+$/.test(value) ? value : `"${value.replace(/["\\]/g, '\\$&')}"`
 }

@@ -61,6 +61,10 @@ export function prepareRelay(
       for (const name of OF_THE_BODY) delete headers[name]
     }
 
+    if (req.method === 'HEAD' && body instanceof Readable) {
+      discard(body)
+      body = NO_BODY
+    }
     const isEvents = type.startsWith('text/event-stream')
     // Without this, nginx holds events back until its buffer is full.
     if (isEvents) headers['x-accel-buffering'] ??= 'no'

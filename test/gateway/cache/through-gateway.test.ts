@@ -92,9 +92,10 @@ test('the clients that wait get the response after the first has disconnected', 
   const ready = deferred()
   const seen = { arrived: 0, closed: 0 }
   const watch = (_, res, next) => {
-    seen.arrived++
     res.on('close', () => seen.closed++)
     next()
+    // Express leaves its router in an immediate, and only then does the request begin to wait.
+    setImmediate(() => seen.arrived++)
   }
   const { upstream, callOf } = await start({ middleware: [watch] }, ready.promise)
   const leaving = new AbortController()
