@@ -1,4 +1,5 @@
-// Writes generated/ from spec/ and prisma/. Usage: npm run generate -- [--check] [name...]
+// Writes generated/ from spec/ and prisma/, and docs/cli.md from src/cli.
+// Usage: npm run generate -- [--check] [name...]
 import { spawnSync } from 'node:child_process'
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -31,6 +32,12 @@ const TARGETS: Record<string, () => Files | Promise<Files>> = {
   prisma: () => prismaClient('prisma/schema.prisma', 'generated/prisma'),
   'examples-prisma': () => slimmed(prismaClient('prisma/examples/schema.prisma', 'generated/examples-prisma')),
 }
+
+/** Files that stand among hand-written ones. */
+const SINGLE_FILES: Record<string, { path: string; text: () => Promise<string> }> = {
+  cli: { path: 'docs/cli.md', text: async () => (await import('./cli-reference.ts')).cliReference() },
+}
+const NAMES = [...Object.keys(TARGETS), ...Object.keys(SINGLE_FILES)]
 
 async function typesOf(contract: string): Promise<Files> {
   return new Map([['index.ts', generateTypes(await loadContract(join(root, contract)))]])
@@ -92,13 +99,29 @@ function update(name: string, files: Files, check: boolean): boolean {
   return !check || stale.length === 0
 }
 
+function updateFile(path: string, text: string, check: boolean): boolean {
+  const isStale = !isCurrent(join(root, path), text)
+  if (!isStale) console.log(`${path} is up to date.`)
+  else if (check) console.error(`${path} is out of date. Run npm run generate.`)
+  else {
+    writeText(join(root, path), text)
+    console.log(`Wrote ${path}.`)
+  }
+  return !check || !isStale
+}
+
+async function generate(name: string, check: boolean): Promise<boolean> {
+  const [folder, file] = NAMES.includes(name) ? [TARGETS[name], SINGLE_FILES[name]] : []
+  if (folder) return update(name, await folder(), check)
+  if (file) return updateFile(file.path, await file.text(), check)
+  throw new SetupError(`There is no "${name}". Choose from ${NAMES.join(', ')}.`)
+}
+
 const { values, positionals } = parseArgs({ options: { check: { type: 'boolean' } }, allowPositionals: true })
 
-for (const name of positionals.length > 0 ? positionals : Object.keys(TARGETS)) {
+for (const name of positionals.length > 0 ? positionals : NAMES) {
   try {
-    const target = Object.hasOwn(TARGETS, name) ? TARGETS[name] : undefined
-    if (!target) throw new SetupError(`There is no "${name}". Choose from ${Object.keys(TARGETS).join(', ')}.`)
-    if (!update(name, await target(), values.check === true)) process.exitCode ||= 1
+    if (!(await generate(name, values.check === true))) process.exitCode ||= 1
   } catch (error) {
     if (!(error instanceof SetupError)) throw error
     console.error(error.message)

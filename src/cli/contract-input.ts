@@ -11,9 +11,11 @@ export type ContractFlags = { allowRemoteRefs?: boolean; overlays?: string[] }
 
 /** Adds the flags that every command which reads a contract shares. */
 export function withContractOptions(command: Command): Command {
-  const overlay = new Option('--overlay <file>', 'apply this OpenAPI Overlay to the contract; repeatable')
+  const overlay = new Option('--overlay <file>', 'an OpenAPI Overlay file to apply to the contract (repeatable)')
   overlay.argParser(collect).attributeName = () => 'overlays'
-  return command.addOption(overlay).option('--allow-remote-refs', 'fetch references to http and https addresses')
+  return command
+    .addOption(overlay)
+    .option('--allow-remote-refs', 'allow the contract to load references from http and https URLs')
 }
 
 /** Reads a contract for a command, and prints its warnings on standard error. */

@@ -5,8 +5,11 @@ export function withMockEventOptions(command: Command): Command {
   return command
     .option(
       '--webhook-allow <target>',
-      'let the mock send webhooks and callbacks to loopback, a subnet, a host or an origin; repeatable',
+      'where the mock may send webhooks and callbacks: loopback, private, a subnet, a host or an origin (repeatable)',
       collect,
     )
-    .option('--webhook-secret <secret>', "the whsec_ secret that signs the mock's webhooks and callbacks")
+    .option(
+      '--webhook-secret <secret>',
+      "the secret, starting with whsec_, that signs the mock's webhooks and callbacks (default: a fixed, public secret)",
+    )
 }

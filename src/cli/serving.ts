@@ -8,8 +8,12 @@ import { acceptQueueIsEmpty } from './accept-queue.ts'
 
 export function withListenOptions(command: Command): Command {
   return command
-    .option('--port <number>', 'the port to listen on (default: PORT, or 3000)', portOf)
-    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option(
+      '--port <number>',
+      'the port to listen on; 0 picks a free port (default: the PORT environment variable, or 3000)',
+      portOf,
+    )
+    .option('--host <address>', 'the IP address to listen on; use 0.0.0.0 in a container', '127.0.0.1')
 }
 
 export type ListenFlags = ListenOptions

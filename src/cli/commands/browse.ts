@@ -2,6 +2,7 @@ import { Command, InvalidArgumentError } from 'commander'
 import { browse } from '../../browse/browse.ts'
 import { SetupError } from '../../contract/findings.ts'
 import { collect } from '../flags.ts'
+import { addHelpDetails } from '../help.ts'
 
 interface Flags {
   header?: string[]
@@ -9,14 +10,14 @@ interface Flags {
 }
 
 export const command: Command = new Command('browse')
-  .description('walk a hypermedia API in the terminal')
-  .argument('<url>', "the bookmark: the API's root, or any address within it")
+  .description('explore a hypermedia API in the terminal by following its links and forms')
+  .argument('<url>', "the URL to start from: the API's root or any of its resources")
   .option(
     '-H, --header <header>',
-    "such as 'Authorization: Bearer …'; sent to the bookmark's origin alone; repeatable",
+    "a request header, such as 'Authorization: Bearer …', which is sent only to the origin of the start URL (repeatable)",
     collect,
   )
-  .option('--wait <seconds>', 'how long to wait for a server that is restarting', readWait, 15)
+  .option('--wait <seconds>', 'how long to keep retrying while the server restarts', readWait, 15)
   .action(async (url: string, { header = [], wait }: Flags) => {
     // A reader such as `head` may leave before the walk ends.
     process.stdout.on('error', ({ code }) => process.exit(code === 'EPIPE' ? 0 : 1))
@@ -28,6 +29,15 @@ export const command: Command = new Command('browse')
     })
     process.stdin.destroy()
   })
+
+addHelpDetails(command, {
+  example: 'specbound browse http://127.0.0.1:3000/api',
+  exitCodes: {
+    0: 'The session ended normally.',
+    1: 'The start URL could not be loaded, or the last step of piped input failed.',
+  },
+  page: 'browsing.md',
+})
 
 function readHeaders(lines: string[]): Headers {
   try {

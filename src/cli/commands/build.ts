@@ -7,18 +7,30 @@ import { asObject, asText } from '../../contract/json.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { collect } from '../flags.ts'
 import { handlerFile } from '../handler-module.ts'
+import { addHelpDetails } from '../help.ts'
 import { command as serve } from './serve.ts'
 
 type Served = ContractFlags & { handlers?: string[]; mockMissing?: boolean }
 type Flags = Served & { out: string; external?: string[]; include?: string[] }
 
 export const command: Command = withContractOptions(new Command('build'))
-  .description('write a folder that runs the API alone, with `node server.js`')
-  .argument('[contract...]', 'the contract, or several versions of it (default: as in the start script)')
-  .option('--handlers <module>', 'the JavaScript or TypeScript handlers; one for each contract', collect)
-  .option('--out <dir>', 'the folder to write', 'dist')
-  .option('--include <path>', 'also copy this file or folder; repeatable', collect)
-  .option('--external <package>', 'copy this package whole, and do not bundle it; repeatable', collect)
+  .description('bundle the API into a folder that runs with `node server.js` and needs no npm install')
+  .argument(
+    '[contract...]',
+    'the contract, or one contract for each API version (default: those in the start script of package.json)',
+  )
+  .option(
+    '--handlers <module>',
+    'the JavaScript or TypeScript handler module; give one for each contract, in the same order',
+    collect,
+  )
+  .option('--out <dir>', 'the output folder', 'dist')
+  .option('--include <path>', 'an extra file or folder to copy into the build (repeatable)', collect)
+  .option(
+    '--external <package>',
+    'a package to copy with its dependencies instead of bundling it (repeatable)',
+    collect,
+  )
   .action(async (given: string[], own: Flags) => {
     const [paths, served]: [string[], Served] = given.length > 0 ? [given, {}] : fromStartScript()
     const flags = { ...served, ...own, overlays: [...(served.overlays ?? []), ...(own.overlays ?? [])] }
@@ -37,6 +49,15 @@ export const command: Command = withContractOptions(new Command('build'))
     const summary = `Wrote ${out} (${(built.size / 1e6).toFixed(1)} MB). Run it there with: node server.js`
     console.log([...built.notes, summary].join('\n'))
   })
+
+addHelpDetails(command, {
+  example: 'specbound build openapi.yaml --handlers src/index.ts',
+  note: 'The built server accepts --port and --host, as `specbound serve` does.',
+  exitCodes: {
+    0: 'The build was written.',
+  },
+  page: 'deployment.md',
+})
 
 /** The contracts and flags that `npm start` gives to `serve`, so that a project states them once. */
 function fromStartScript(): [string[], Served] {

@@ -10,6 +10,7 @@ import { runSuite } from '../../check/suite.ts'
 import { SetupError } from '../../contract/findings.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { collect } from '../flags.ts'
+import { addHelpDetails } from '../help.ts'
 
 type Flags = ContractFlags &
   Pick<RunOptions, 'url' | 'write' | 'only' | 'exclude' | 'seed' | 'requireAll' | 'timeout' | 'maxWait'> &
@@ -31,37 +32,86 @@ const LARGEST_FILE = 32 * 1024 * 1024
 const CLEAR_LINE = '\r\x1b[K'
 
 export const command: Command = withContractOptions(new Command('check'))
-  .description('test a running server against its contract')
-  .argument('<contract>', "the contract's main file")
-  .requiredOption('--url <base>', 'where the API is, with its base path; no other origin is called')
-  .option('--write', 'also send POST, PUT, PATCH and DELETE')
-  .option('-H, --header <header>', "a header for each request, such as 'Authorization: Bearer …'; repeatable", collect)
-  .option('--query <name=value>', 'an API key for the query of each request; repeatable', collect)
-  .option('--sign-in <name=value>', 'a field to sign in with, such as password or client_secret; repeatable', collect)
-  .option('--register', 'register a new account, and sign in with it')
+  .description('run contract tests against a running server')
+  .argument('<contract>', 'the path of the OpenAPI or RAML contract')
+  .requiredOption(
+    '--url <base>',
+    "the API's base URL, including its base path; it replaces the server URL in the contract",
+  )
+  .option('--write', 'also test POST, PUT, PATCH and DELETE, which change data on the server')
   .option(
-    '--other-user <header>',
-    "a header of a second user, who must not reach the first's records; repeatable",
+    '-H, --header <header>',
+    "a header to send with every request, such as 'Authorization: Bearer …' (repeatable)",
     collect,
   )
-  .option('--other-query <name=value>', 'as --query, for the second user', collect)
-  .option('--other-sign-in <name=value>', 'as --sign-in, for the second user', collect)
-  .option('--other-register', 'as --register, for the second user')
-  .option('--token-url <url>', 'the OAuth 2 token endpoint; needed if it is on another origin')
-  .option('--sign-in-operation <id>', 'the operation that signs in, if it is not detected')
-  .option('--register-operation <id>', 'the operation that registers, if it is not detected')
-  .option('--value <[operationId.]name=value>', 'send this in a parameter or field, or @file; repeatable', collect)
-  .option('--only <id or tag>', 'test only these operations; * is any text; repeatable', collect)
-  .option('--exclude <id or tag>', 'never call these operations; repeatable', collect)
-  .option('--seed <seed>', `the same seed sends the same values (default: ${DEFAULTS.seed})`)
-  .option('--require-all', 'fail if an operation could not be exercised')
-  .option('--fail-on <code or level>', "make a warning a fault, or all of them with 'warning'; repeatable", collect)
-  .option('--timeout <seconds>', `the wait for one answer (default: ${DEFAULTS.timeout})`, seconds)
-  .option('--max-wait <seconds>', `the longest Retry-After to wait for (default: ${DEFAULTS.maxWait})`, seconds)
-  .option('--json [file]', 'write the report as JSON, to standard output if no file is named')
-  .option('--junit <file>', 'write the report as JUnit XML')
-  .addHelpText('after', '\nIn a header or a value, {env:NAME} stands for that environment variable.')
+  .option(
+    '--query <name=value>',
+    'a query parameter to send with every request, such as an API key (repeatable)',
+    collect,
+  )
+  .option(
+    '--sign-in <name=value>',
+    'a field of the sign-in request, such as password or client_secret (repeatable)',
+    collect,
+  )
+  .option('--register', 'register a new account and sign in with it; requires --write')
+  .option(
+    '--other-user <header>',
+    "a header that authenticates a second user, to test that this user cannot access the first user's records; requires --write (repeatable)",
+    collect,
+  )
+  .option('--other-query <name=value>', 'the same as --query, for the second user (repeatable)', collect)
+  .option('--other-sign-in <name=value>', 'the same as --sign-in, for the second user (repeatable)', collect)
+  .option('--other-register', 'the same as --register, for the second user')
+  .option('--token-url <url>', 'the OAuth 2 token endpoint; required if it is on a different origin than --url')
+  .option('--sign-in-operation <id>', 'the operationId of the sign-in operation (default: detected from the contract)')
+  .option(
+    '--register-operation <id>',
+    'the operationId of the registration operation (default: detected from the contract)',
+  )
+  .option(
+    '--value <[operationId.]name=value>',
+    'a value to send in a parameter or body field instead of a generated one; @path uploads a file (repeatable)',
+    collect,
+  )
+  .option(
+    '--only <id or tag>',
+    'test only the operations with this operationId or tag; * is a wildcard (repeatable)',
+    collect,
+  )
+  .option(
+    '--exclude <id or tag>',
+    'never call the operations with this operationId or tag; * is a wildcard (repeatable)',
+    collect,
+  )
+  .option('--seed <seed>', `the random seed; the same seed generates the same test data (default: ${DEFAULTS.seed})`)
+  .option('--require-all', 'fail if any operation could not be tested')
+  .option(
+    '--fail-on <code or level>',
+    "treat the warning with this code as a failure; 'warning' does so for all warnings (repeatable)",
+    collect,
+  )
+  .option('--timeout <seconds>', `how long to wait for each response (default: ${DEFAULTS.timeout})`, seconds)
+  .option(
+    '--max-wait <seconds>',
+    `the longest Retry-After delay to wait for after a 429 (default: ${DEFAULTS.maxWait})`,
+    seconds,
+  )
+  .option('--json [file]', 'write the report as JSON to this file, or to standard output if no file is given')
+  .option('--junit <file>', 'write the report as JUnit XML to this file')
   .action(check)
+
+addHelpDetails(command, {
+  example: 'specbound check openapi.yaml --url http://127.0.0.1:3000/api --write',
+  note: 'In a header or a value, {env:NAME} is replaced with that environment variable.',
+  exitCodes: {
+    0: 'The tests passed.',
+    1: 'A test failed, or --require-all is set and an operation could not be tested.',
+    2: 'The tests could not run, for example because the server is unreachable.',
+    130: 'The run was interrupted with Ctrl-C.',
+  },
+  page: 'check.md',
+})
 
 async function check(path: string, flags: Flags): Promise<void> {
   const { header, query, signIn, otherUser, otherQuery, otherSignIn, otherRegister, value, json, junit, ...options } =

@@ -3,14 +3,15 @@ import { SetupError, suggest } from '../../contract/findings.ts'
 import { diagramOf } from '../../generate/diagram.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { collect } from '../flags.ts'
+import { addHelpDetails } from '../help.ts'
 import { print } from '../standard-output.ts'
 
 type Flags = ContractFlags & { tag?: string[] }
 
 export const command: Command = withContractOptions(new Command('diagram'))
   .description("print the contract's links as a Mermaid state diagram")
-  .argument('<contract>', "the contract's main file")
-  .option('--tag <name>', 'only the operations with this tag; repeatable', collect)
+  .argument('<contract>', 'the path of the OpenAPI or RAML contract')
+  .option('--tag <name>', 'include only the operations with this tag (repeatable)', collect)
   .action(async (path: string, flags: Flags) => {
     const contract = await openContract(path, flags)
     const known = [...new Set(contract.operations.flatMap(({ tags }) => tags))]
@@ -23,3 +24,11 @@ export const command: Command = withContractOptions(new Command('diagram'))
       console.error('The contract has no `links`, so the diagram shows little more than its operations.')
     print(diagramOf(contract, flags.tag))
   })
+
+addHelpDetails(command, {
+  example: 'specbound diagram openapi.yaml --tag orders',
+  exitCodes: {
+    0: 'The diagram was printed.',
+  },
+  page: 'browsing.md',
+})

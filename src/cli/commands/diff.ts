@@ -9,6 +9,7 @@ import { asMarkdown } from '../../diff/output/markdown.ts'
 import { asText } from '../../diff/output/text.ts'
 import { loadVersion } from '../../diff/revision.ts'
 import { type ContractFlags, withContractOptions } from '../contract-input.ts'
+import { addHelpDetails } from '../help.ts'
 import { print } from '../standard-output.ts'
 
 const FORMATS = {
@@ -21,12 +22,12 @@ const FORMATS = {
 type Flags = ContractFlags & { format: keyof typeof FORMATS; json?: boolean; accept?: string }
 
 export const command: Command = withContractOptions(new Command('diff'))
-  .description('list the changes between two versions of a contract, and fail on those that break a client')
-  .argument('<old>', 'a file, or a git revision such as main:spec/openapi.yaml')
-  .argument('<new>', 'a file, or a git revision')
-  .addOption(new Option('--format <format>', 'how to print the report').choices(Object.keys(FORMATS)).default('text'))
+  .description('compare two versions of a contract, and fail on breaking changes')
+  .argument('<old>', 'the old contract: a file, or a git revision and path such as main:openapi.yaml')
+  .argument('<new>', 'the new contract: a file, or a git revision and path')
+  .addOption(new Option('--format <format>', 'the output format').choices(Object.keys(FORMATS)).default('text'))
   .addOption(new Option('--json', 'the same as --format json').conflicts('format'))
-  .option('--accept <file>', 'a YAML list of known breaks, each with its reason')
+  .option('--accept <file>', 'a YAML file that lists the breaking changes to allow, each with a reason')
   .action(async (old: string, next: string, { format, json, accept: file, ...options }: Flags) => {
     const acceptances = file === undefined ? [] : readAcceptances(file)
     const [before, after] = [await loadVersion(old, options), await loadVersion(next, options)]
@@ -41,3 +42,12 @@ export const command: Command = withContractOptions(new Command('diff'))
       throw new SetupError(`The contracts could not be compared: ${(error as Error).stack}`)
     }
   })
+
+addHelpDetails(command, {
+  example: 'specbound diff main:openapi.yaml openapi.yaml',
+  exitCodes: {
+    0: 'Every change is compatible or accepted.',
+    1: 'A change is breaking or possibly breaking.',
+  },
+  page: 'diff.md',
+})

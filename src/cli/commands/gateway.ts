@@ -3,23 +3,46 @@ import type { GatewaySettings } from '../../gateway/gateway.ts'
 import { unknownOptions } from '../../server/unknown-options.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { loadHandlerModule } from '../handler-module.ts'
+import { addHelpDetails, SERVER_EXIT_CODES } from '../help.ts'
 import { type ListenFlags, serveVersion, withListenOptions } from '../serving.ts'
 
 type Flags = ContractFlags & ListenFlags & GatewaySettings & { handlers?: string }
 
 export const command: Command = withListenOptions(withContractOptions(new Command('gateway')))
-  .description('run a validating, caching proxy in front of any server')
-  .argument('<contract>', "the contract's main file")
-  .requiredOption('--upstream <url>', "the server; it replaces the contract's whole server URL")
-  .option('--handlers <module>', 'verifiers and options, and handlers that take over their operations')
-  .option('--report-only', 'refuse and change nothing; log and count what breaks the contract')
-  .option('--upstream-auth', 'leave security schemes that have no verifier to the upstream')
-  .option('--timeout <seconds>', 'how long the upstream may be silent (default: 30)', amountOf(1))
-  .option('--cache-size <MiB>', 'the memory for cached responses; 0 turns it off (default: 64)', amountOf(2 ** 20))
-  .option('--cache-entry-size <MiB>', 'the largest response to cache (default: 1)', amountOf(2 ** 20))
-  .option('--cache-variants <number>', 'how many variants of one URL to cache (default: 16)', amountOf(1))
-  .option('--response-size <MiB>', 'the largest response to convert, link or check (default: 8)', amountOf(2 ** 20))
-  .option('--allow-encoded-slashes', 'let %2F in a path parameter through')
+  .description('run a reverse proxy that validates requests and caches responses for an existing server')
+  .argument('<contract>', 'the path of the OpenAPI or RAML contract')
+  .requiredOption(
+    '--upstream <url>',
+    'the base URL of the server to forward requests to; it replaces the server URL in the contract, including the base path',
+  )
+  .option(
+    '--handlers <module>',
+    'a module with authentication verifiers, server options, and handlers for operations that should not be forwarded',
+  )
+  .option('--report-only', 'forward every request unchanged, and only log and count contract violations')
+  .option('--upstream-auth', 'let the upstream server authenticate the security schemes that have no verifier')
+  .option(
+    '--timeout <seconds>',
+    'how long to wait when the upstream server sends nothing (default: limits.requestTime, or 30)',
+    amountOf(1),
+  )
+  .option(
+    '--cache-size <MiB>',
+    'the memory limit of the response cache; 0 turns caching off (default: 64)',
+    amountOf(2 ** 20),
+  )
+  .option('--cache-entry-size <MiB>', 'the largest response body to cache (default: 1)', amountOf(2 ** 20))
+  .option(
+    '--cache-variants <number>',
+    'how many variants of one URL to cache, such as different formats or languages (default: 16)',
+    amountOf(1),
+  )
+  .option(
+    '--response-size <MiB>',
+    'the largest response body to read for format conversion, links or validation (default: 8)',
+    amountOf(2 ** 20),
+  )
+  .option('--allow-encoded-slashes', 'accept %2F in path parameters, which is otherwise rejected')
   .action(async (path: string, flags: Flags) => {
     const contract = await openContract(path, flags)
     const { assembleGateway } = await import('../../gateway/gateway.ts')
@@ -40,6 +63,12 @@ export const command: Command = withListenOptions(withContractOptions(new Comman
     ]
     await serveVersion({ api, contracts: [contract], notes }, flags)
   })
+
+addHelpDetails(command, {
+  example: 'specbound gateway openapi.yaml --upstream http://127.0.0.1:8080/api',
+  exitCodes: SERVER_EXIT_CODES,
+  page: 'gateway.md',
+})
 
 function amountOf(unit: number): (text: string) => number {
   return (text) => {

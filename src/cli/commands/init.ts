@@ -7,6 +7,7 @@ import { ownSpecifier } from '../../generate/project/own-package.ts'
 import { EXAMPLE_CONTRACT, projectFiles } from '../../generate/project/project-files.ts'
 import { writeProject } from '../../generate/project/write-project.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
+import { addHelpDetails } from '../help.ts'
 
 type Flags = ContractFlags & { from?: string; install?: boolean }
 
@@ -17,10 +18,10 @@ const ADVICE: Record<string, string> = {
 }
 
 export const command: Command = withContractOptions(new Command('init'))
-  .description('write a new project that runs')
-  .argument('<dir>', 'its folder; no file in it is replaced')
-  .option('--from <contract>', 'start from this contract, and not from the example')
-  .option('--install', 'run npm install in it')
+  .description('create a new project with a contract, handlers, a database and tests')
+  .argument('<dir>', 'the project folder; existing files are never overwritten')
+  .option('--from <contract>', 'start from this contract instead of the example contract')
+  .option('--install', 'run npm install in the new project')
   .action(async (dir: string, flags: Flags) => {
     if (flags.overlays && !flags.from)
       throw new SetupError('--overlay changes the contract that --from names. Give both.')
@@ -42,6 +43,15 @@ export const command: Command = withContractOptions(new Command('init'))
     console.log(`\n${steps.map((step) => `  ${step}\n`).join('')}`)
     if (flags.from) console.log('Write your handlers in src/handlers/. Until then, the mock answers.')
   })
+
+addHelpDetails(command, {
+  example: 'specbound init my-api --install',
+  exitCodes: {
+    0: 'The project was created.',
+    1: 'The project was created, but npm install failed.',
+  },
+  page: 'tutorial.md',
+})
 
 function install(project: string): boolean {
   // Through a shell, since npm is a batch file on Windows.

@@ -2,23 +2,24 @@ import { Command, Option } from 'commander'
 import { describeFinding, type Finding, shortPath } from '../../contract/findings.ts'
 import { lintContract } from '../../contract/lint/lint.ts'
 import { type ContractFlags, withContractOptions } from '../contract-input.ts'
+import { addHelpDetails } from '../help.ts'
 import { print } from '../standard-output.ts'
 
 type Flags = ContractFlags & { json?: boolean; failOn?: 'warning' | 'advice'; ignore: string[] }
 
 export const command: Command = withContractOptions(new Command('lint'))
-  .description("list a contract's faults, each with its file, line and remedy")
-  .argument('<contract>', "the contract's main file")
-  .option('--json', 'print the findings as JSON')
+  .description('list the errors, warnings and advice for a contract, each with its location and a fix')
+  .argument('<contract>', 'the path of the OpenAPI or RAML contract')
+  .option('--json', 'print the results as JSON')
   .addOption(
-    new Option('--fail-on <severity>', 'exit with 1 for findings of this severity or worse').choices([
+    new Option('--fail-on <severity>', 'also fail on results of this severity or higher').choices([
       'warning',
       'advice',
     ]),
   )
   .option(
     '--ignore <codes>',
-    'leave out the warnings and advice with these codes, separated by commas',
+    'a comma-separated list of warning and advice codes to hide (repeatable)',
     (codes: string, earlier: string[]) => [...earlier, ...codes.split(',').map((code) => code.trim())],
     [],
   )
@@ -32,6 +33,16 @@ export const command: Command = withContractOptions(new Command('lint'))
     if (totals.errors > 0) process.exitCode = 2
     else if (failOn && (totals.warnings > 0 || (failOn === 'advice' && totals.advice > 0))) process.exitCode = 1
   })
+
+addHelpDetails(command, {
+  example: 'specbound lint openapi.yaml --fail-on warning',
+  exitCodes: {
+    0: 'The contract has no errors.',
+    1: 'There are warnings or advice at or above the --fail-on severity.',
+    2: 'The contract has errors, or the command could not run.',
+  },
+  page: 'contracts.md',
+})
 
 function asJson({ severity, code, message, remedy, position }: Finding): object {
   return { severity, code, ...position, file: shortPath(position.file), message, remedy }

@@ -5,21 +5,31 @@ import type { Plan } from '../../migrate/plan.ts'
 import type { Shadow } from '../../migrate/shadow.ts'
 import { extensionsIn, findSources, migrationsIn, readSchema, type Sources } from '../../migrate/sources.ts'
 import { nextName, writeMigration } from '../../migrate/write-migration.ts'
+import { addHelpDetails } from '../help.ts'
 
 type Flags = { check?: boolean; empty?: boolean; acceptDataLoss?: boolean; schema?: string; migrations?: string }
 
 const UP_TO_DATE = 'The migrations match the Prisma schema.'
 
 export const command: Command = new Command('migrate')
-  .description('write the next migration from the Prisma schema')
-  .argument('[name]', 'what it does, such as add_author')
-  .option('--check', 'write nothing, and exit with 1 if the schema needs a migration')
+  .description('generate the next SQL migration from changes to the Prisma schema')
+  .argument('[name]', 'the name of the migration, such as add_author; required unless --check is given')
+  .option('--check', 'only check that the migrations match the Prisma schema, and write nothing')
   .addOption(
-    new Option('--accept-data-loss', 'write it even if it loses data or may fail on existing rows').conflicts('check'),
+    new Option(
+      '--accept-data-loss',
+      'write the migration even if it deletes data or may fail on existing rows',
+    ).conflicts('check'),
   )
-  .addOption(new Option('--empty', 'write an empty migration, for your own SQL').conflicts(['check', 'acceptDataLoss']))
-  .option('--schema <path>', 'a file or folder (default: as in prisma.config.ts, or prisma/schema.prisma)')
-  .option('--migrations <dir>', 'their folder (default: as in prisma.config.ts, or beside the schema)')
+  .addOption(new Option('--empty', 'write an empty migration for your own SQL').conflicts(['check', 'acceptDataLoss']))
+  .option(
+    '--schema <path>',
+    'the Prisma schema file or folder (default: the one in prisma.config.ts, or prisma/schema.prisma)',
+  )
+  .option(
+    '--migrations <dir>',
+    'the migrations folder (default: the one in prisma.config.ts, or migrations next to the schema)',
+  )
   .action(async (name: string | undefined, flags: Flags) => {
     if ((name === undefined) !== Boolean(flags.check)) {
       throw new SetupError('Give either a name, as in `specbound migrate add_author`, or --check.')
@@ -27,6 +37,15 @@ export const command: Command = new Command('migrate')
     const sources = await findSources(flags)
     await (name === undefined ? check(sources) : write(name, sources, flags))
   })
+
+addHelpDetails(command, {
+  example: 'specbound migrate add_author',
+  exitCodes: {
+    0: 'The migration was written, or none is needed.',
+    1: '--check found schema drift, or the migration is unsafe and was not written.',
+  },
+  page: 'migrations.md',
+})
 
 async function withShadow<Result>(sources: Sources, work: (shadow: Shadow) => Promise<Result>): Promise<Result> {
   const { openShadow } = await import('../../migrate/shadow.ts')

@@ -6,6 +6,7 @@ import { createMock, type Mock, type MockOptions } from '../../mock/mock.ts'
 import { loadPrism } from '../../mock/prism.ts'
 import { summaryOf } from '../../mock/summary.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
+import { addHelpDetails, SERVER_EXIT_CODES } from '../help.ts'
 import { withMockEventOptions } from '../mock-event-flags.ts'
 import { checkOut, type ListenFlags, serveVersion, type Version, withListenOptions } from '../serving.ts'
 
@@ -16,14 +17,14 @@ interface MockVersion extends Version {
 }
 
 export const command: Command = withMockEventOptions(withListenOptions(withContractOptions(new Command('mock'))))
-  .description('run a mock of the API, with no code')
-  .argument('<contract>', "the contract's main file")
-  .option('-d, --dynamic', 'make up new data for each request, instead of the examples')
-  .option('--seed <text>', 'make the dynamic data repeatable; implies --dynamic')
-  .option('--stateful', 'remember what is created, changed and deleted')
-  .option('--data <file>', 'the JSON file that seeds and keeps the state; implies --stateful')
+  .description('run a mock server from the contract, without any handlers')
+  .argument('<contract>', 'the path of the OpenAPI or RAML contract')
+  .option('-d, --dynamic', "generate random data for each response instead of using the contract's examples")
+  .option('--seed <text>', 'the random seed, which makes the generated data repeatable; implies --dynamic')
+  .option('--stateful', 'store the records that clients create, update and delete')
+  .option('--data <file>', 'a JSON file to load the records from and save them to; implies --stateful')
   .option('--watch', 'reload the contract when it changes')
-  .option('--out <dir>', 'with --watch: keep the generated types in this folder up to date')
+  .option('--out <dir>', 'with --watch, regenerate the TypeScript types in this folder on each change')
   .action(async (path: string, flags: Flags) => {
     checkOut(flags)
     if (flags.watch) await mockWatched(path, flags)
@@ -31,6 +32,12 @@ export const command: Command = withMockEventOptions(withListenOptions(withContr
     // While the user reads the address, rather than during their first request. State may never need Prism.
     if (!flags.stateful && flags.data === undefined) setImmediate(loadPrism)
   })
+
+addHelpDetails(command, {
+  example: 'specbound mock openapi.yaml --stateful',
+  exitCodes: SERVER_EXIT_CODES,
+  page: 'mock.md',
+})
 
 async function mockWatched(path: string, flags: Flags): Promise<void> {
   const [{ serveWatching }, { TypesKeeper }] = await Promise.all([

@@ -6,6 +6,7 @@ import { generateQueries } from '../../generate/client/queries.ts'
 import { DEFAULT_VERSION, runOpenApiGenerator } from '../../generate/openapi-generator.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { writeOrCheck } from '../generated-file.ts'
+import { addHelpDetails } from '../help.ts'
 
 type Properties = Record<string, string>
 
@@ -21,23 +22,30 @@ type Flags = ContractFlags & {
 }
 
 export const command: Command = withContractOptions(new Command('sdk'))
-  .description('write a typed client')
-  .argument('<contract>', "the contract's main file")
-  .requiredOption('--lang <name>', "typescript, or one of OpenAPI Generator's, such as python, java or go")
-  .requiredOption('--out <dir>', 'the folder for the client')
-  .option('--check', 'for typescript: write nothing, and exit with 1 if the client is out of date')
-  .option('--query', 'for typescript: also write query.ts, with options for TanStack Query')
+  .description('generate a client SDK in TypeScript or another language')
+  .argument('<contract>', 'the path of the OpenAPI or RAML contract')
+  .requiredOption('--lang <name>', 'typescript, or the name of an OpenAPI Generator target such as python, java or go')
+  .requiredOption('--out <dir>', 'the output folder')
+  .option('--check', 'only check that the client is up to date, and write nothing; TypeScript only')
+  .option('--query', 'also write query.ts, with query and mutation options for TanStack Query; TypeScript only')
   .addOption(
     new Option(
       '--if-match <when>',
-      "for typescript: the default of the client's ifMatch option (default: always)",
+      'which writes send If-Match for optimistic locking, unless the ifMatch option of the client is set; TypeScript only (default: always)',
     ).choices(['always', 'declared', 'false']),
   )
-  .option('--generator-version <version>', `the release of OpenAPI Generator (default: ${DEFAULT_VERSION})`)
-  .addOption(new Option('--generator-jar <file>', 'run this jar and download none').conflicts('generatorVersion'))
+  .option(
+    '--generator-version <version>',
+    `the version of OpenAPI Generator to download (default: the one in openapitools.json, or ${DEFAULT_VERSION})`,
+  )
+  .addOption(
+    new Option('--generator-jar <file>', 'use this OpenAPI Generator jar instead of downloading one').conflicts(
+      'generatorVersion',
+    ),
+  )
   .option(
     '-p, --property <name=value>',
-    'an option of the generator, such as packageName=shop; repeatable',
+    'an option for OpenAPI Generator, such as packageName=shop (repeatable)',
     addProperty,
   )
   .action(async (path: string, flags: Flags) => {
@@ -59,6 +67,15 @@ export const command: Command = withContractOptions(new Command('sdk'))
     await runOpenApiGenerator(contract, { lang, out, version, jar, properties, notify: console.log })
     console.log(`Wrote ${out}.`)
   })
+
+addHelpDetails(command, {
+  example: 'specbound sdk openapi.yaml --lang typescript --out client',
+  exitCodes: {
+    0: 'The client was written, or is up to date.',
+    1: 'With --check, the client is out of date.',
+  },
+  page: 'sdk.md',
+})
 
 function addProperty(text: string, earlier: Properties = {}): Properties {
   const [, name, value] = text.match(/^([^=]+)=(.*)$/s) ?? []

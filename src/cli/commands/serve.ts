@@ -7,6 +7,7 @@ import { assembleVersion } from '../assemble.ts'
 import { type ContractFlags, openContract, withContractOptions } from '../contract-input.ts'
 import { collect } from '../flags.ts'
 import { handlerFile, loadHandlerModule } from '../handler-module.ts'
+import { addHelpDetails, SERVER_EXIT_CODES } from '../help.ts'
 import { withMockEventOptions } from '../mock-event-flags.ts'
 import { checkOut, type ListenFlags, serveVersion, type Version, withListenOptions } from '../serving.ts'
 
@@ -15,20 +16,34 @@ type Flags = ContractFlags &
   EventSettings & { handlers?: string[]; mockMissing?: boolean; watch?: boolean; out?: string[] }
 
 export const command: Command = withMockEventOptions(withListenOptions(withContractOptions(new Command('serve'))))
-  .description('run the API')
-  .argument('<contract...>', 'the contract, or several versions of it')
-  .option('--handlers <module>', 'the JavaScript or TypeScript handlers; one for each contract', collect)
-  .option('--mock-missing', 'answer operations that have no handler from the mock; refused in production')
+  .description('run the API server with your handlers')
+  .argument('<contract...>', 'the contract, or one contract for each API version')
+  .option(
+    '--handlers <module>',
+    'the JavaScript or TypeScript handler module; give one for each contract, in the same order; required unless --mock-missing is given',
+    collect,
+  )
+  .option('--mock-missing', 'use the mock for operations that have no handler; not allowed when NODE_ENV is production')
   .option(
     '--watch',
-    'reload the contract and the handlers when they change, regenerate the types, and report schema drift',
+    'reload the contract and handlers when they change, regenerate the types, and report Prisma schema drift',
   )
-  .option('--out <dir>', 'with --watch: the folder of the types (default: those that the handlers import)', collect)
+  .option(
+    '--out <dir>',
+    'with --watch, the folder of the generated types; give one for each contract (default: the folder that the handlers import them from)',
+    collect,
+  )
   .action(async (paths: string[], flags: Flags) => {
     checkFlags(paths, flags)
     if (flags.watch) await serveWatched(paths, flags)
     else await serveVersion(await load(await openAll(paths, flags), flags), flags)
   })
+
+addHelpDetails(command, {
+  example: 'specbound serve openapi.yaml --handlers src/index.ts --watch',
+  exitCodes: SERVER_EXIT_CODES,
+  page: 'server.md',
+})
 
 function checkFlags(paths: string[], { handlers, mockMissing, watch, out, webhookAllow, webhookSecret }: Flags): void {
   if (mockMissing) refuseInProduction()
