@@ -202,6 +202,19 @@ paths:
           content:
             text/event-stream: { schema: { $ref: "#/components/schemas/Firing" } }
 
+webhooks:
+  rule.fired:
+    post:
+      operationId: ruleFired
+      summary: A reading has fired a rule
+      description: It is sent to the URL that the server has in `WEBHOOK_URL`.
+      requestBody:
+        required: true
+        content:
+          application/json: { schema: { $ref: "#/components/schemas/Firing" } }
+      responses:
+        "204": { description: The event is received. }
+
 components:
   parameters:
     sensorId: { name: sensorId, in: path, required: true, schema: { $ref: "#/components/schemas/Name" } }

@@ -290,6 +290,21 @@ export type Replies = {
     | { status: 200; body: AsyncIterable<specbound.ServerEvent<Firing.Reply>>; headers?: $Headers }
 }
 
+/** The webhooks and callbacks, for `createWebhooks<OutgoingEvents>()`. */
+export type OutgoingEvents = {
+  /**
+   * POST webhook
+   *
+   * A reading has fired a rule
+   *
+   * It is sent to the URL that the server has in `WEBHOOK_URL`.
+   */
+  "rule.fired": {
+    body: Firing.Reply
+    headers?: $Headers
+  }
+}
+
 export type Name = string
 export declare namespace Name {
   export type Input = Name

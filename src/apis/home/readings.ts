@@ -7,7 +7,10 @@ import { allHold, include, inTurn } from './rules.ts'
 
 type ReadingHandlers = Pick<Handlers, 'listReadings' | 'postReading' | 'watchRules'>
 
-export function readingHandlers(prisma: PrismaClient): ReadingHandlers {
+export function readingHandlers(
+  prisma: PrismaClient,
+  announce: (firing: Firing.Reply) => Promise<void>,
+): ReadingHandlers {
   const firings = new EventEmitter().setMaxListeners(0)
 
   async function fireRules(reading: Reading): Promise<Firing.Reply[]> {
@@ -21,7 +24,10 @@ export function readingHandlers(prisma: PrismaClient): ReadingHandlers {
       for (const { actuatorId, action } of actions) {
         await prisma.actuator.update({ where: { id: actuatorId }, data: { lastAction: action } })
       }
-      fired.push({ ruleId: id, name, actions, reading })
+      const firing = { ruleId: id, name, actions, reading }
+      // The webhook is stored in this transaction, so it is sent only if the reading is kept.
+      await announce(firing)
+      fired.push(firing)
     }
     return fired
   }

@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest'
-import { setClock, sharedExample } from '../../support/examples.ts'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { setClock, sharedExample, startExample } from '../../support/examples.ts'
+import { receiver, SECRET, verified } from '../../support/webhooks.ts'
 
 export function home() {
   const example = sharedExample('home')
@@ -108,5 +109,37 @@ export function home() {
     }
     expect(text).toContain('event: rule.fired\n')
     expect(JSON.parse(text.match(/data: (.*)/)[1])).toMatchObject({ ruleId, reading: { sensorId: id, value: 2 } })
+  })
+
+  function configure(url, secrets) {
+    vi.stubEnv('WEBHOOK_URL', url).stubEnv('WEBHOOK_SECRETS', secrets)
+    onTestFinished(() => void vi.stubEnv('WEBHOOK_URL', '').stubEnv('WEBHOOK_SECRETS', ''))
+  }
+
+  test.for([
+    ['127.0.0.1', SECRET, 'WEBHOOK_URL must be'],
+    ['http://127.0.0.1', '', 'Set WEBHOOK_SECRETS'],
+  ])('the receiver %s with the secrets "%s" stops the start', async ([url, secrets, message]) => {
+    configure(url, secrets)
+    await expect(startExample('home')).rejects.toThrow(message)
+  })
+
+  test('WEBHOOK_URL gets a signed webhook for each rule that fires', async () => {
+    const id = await sensor()
+    const ruleId = await rule([when(id, 'above', 1)])
+    const hooks = await receiver()
+    configure(`${hooks.url}/hooks`, SECRET)
+    // Instances on one database share the deliveries, so all must have the same settings.
+    await example.close()
+    Object.assign(example, await startExample('home'))
+    await post(id, 0)
+    await post(id, 2)
+    const [first] = await hooks.got(1)
+    expect(first.url).toBe('/hooks')
+    expect(verified(first, SECRET)).toMatchObject({
+      ruleId,
+      actions: [{ actuatorId: 'heating', action: 'start' }],
+      reading: { sensorId: id, value: 2 },
+    })
   })
 }
