@@ -79,7 +79,7 @@ paths:
         "400": { $ref: "#/components/responses/Invalid" }
         "404": { $ref: "#/components/responses/NotFound" }
         "409": { description: This restaurant takes no reservations. }
-        "422": { description: The time has passed. }
+        "422": { description: "The time has passed, or is after the year 9999 in UTC." }
 
   /restaurants/{restaurantId}/reservations/{id}:
     parameters:

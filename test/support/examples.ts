@@ -31,7 +31,7 @@ export function sharedExample(name) {
   return example
 }
 
-/** Stops the clock at a time, until the test ends. Timers still run. */
+/** Stops the clock at a time, until the test ends. Keep it near the real time, which PGlite's timers read. */
 export function setClock(time) {
   if (!vi.isFakeTimers()) vi.useFakeTimers({ toFake: ['Date'] })
   vi.setSystemTime(time)

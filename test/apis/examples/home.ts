@@ -20,12 +20,13 @@ export function home() {
     const id = await sensor()
     const lifetime = async () => (await request(`/sensors/${id}`)).headers['cache-control']
     expect(await lifetime()).toBe('public, max-age=0')
-    setClock('2030-01-01T12:00:00Z')
+    const start = Date.now()
+    setClock(start)
     await post(id, 1)
     expect(await lifetime()).toBe('public, max-age=60')
-    setClock('2030-01-01T12:00:45Z')
+    setClock(start + 45_000)
     expect(await lifetime()).toBe('public, max-age=15')
-    setClock('2030-01-01T12:05:00Z')
+    setClock(start + 300_000)
     expect(await lifetime()).toBe('public, max-age=0')
   })
 

@@ -53,6 +53,7 @@ export function restaurants() {
     ['where none is taken', 1, table, 409],
     ['at a missing restaurant', 9, table, 404],
     ['in the past', 2, { ...table, time: '2001-01-01T12:00:00Z' }, 422],
+    ['after the year 9999', 2, { ...table, time: '9999-12-31T23:59:59-12:00' }, 422],
   ])('a reservation %s is refused', async ([, id, json, status]) => {
     expect((await request(`/restaurants/${id}/reservations`, { json })).status).toBe(status)
   })
