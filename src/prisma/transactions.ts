@@ -32,16 +32,21 @@ type Work = ((client: AnyClient) => unknown) | PromiseLike<unknown>[]
 type Members = Record<string | symbol, unknown>
 
 /**
+ * The innermost transaction of each client. All clients share one storage, since Node never frees one that was used,
+ * and each adds to the cost of every promise in the process.
+ */
+const scopes = new AsyncLocalStorage<ReadonlyMap<AnyClient, Scope>>()
+
+/**
  * Wraps a client so that each query runs in the innermost `$transaction` around it, with no `tx` passed down.
  * A transaction within another is a savepoint. Clients made with `$extends` share the same transactions.
  */
 export function joinTransactions<Client extends AnyClient>(root: Client): Joined<Client> {
-  const scopes = new AsyncLocalStorage<Scope>()
   const inTransactionOf = shareTransactions(root)
 
   /** Work that outlives a commit, such as a streamed body, goes on outside that transaction. */
   function currentScope(): Scope | undefined {
-    let scope = scopes.getStore()
+    let scope = scopes.getStore()?.get(root)
     while (scope?.state === 'committed') scope = scope.outer
     return scope
   }
@@ -89,7 +94,7 @@ export function joinTransactions<Client extends AnyClient>(root: Client): Joined
     try {
       const result = await parent.$transaction((client) => {
         scope.client = client
-        return scopes.run(scope, run)
+        return scopes.run(new Map(scopes.getStore()).set(root, scope), run)
       }, options)
       scope.state = 'committed'
       for (const callback of scope.whenCommitted ?? []) callback()
