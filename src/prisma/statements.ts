@@ -5,13 +5,14 @@ export interface Statement {
   offset: number
 }
 
-/** PostgreSQL's tokens, as far as they can hide a semicolon. A quote that is never closed takes the rest. */
+/**
+ * PostgreSQL's tokens, as far as they can hide a semicolon. Of a quoted one, this matches only the start, because a
+ * pattern for the whole can run out of stack on a value of megabytes.
+ */
 const TOKEN = new RegExp(
   [
     /--[^\r\n]*|\/\*/,
-    /[eE]'(?:[^'\\]+|\\.|''|'[ \t]*[\r\n]\s*')*'?/,
-    /'[^']*'?|"[^"]*"?/,
-    /(\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$).*?(?:\1|$)/,
+    /([eE]'|['"]|\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]*)?\$)/,
     /[A-Za-z_\x80-\uffff][\w$\x80-\uffff]*|\S/,
   ]
     .map(({ source }) => source)
@@ -50,13 +51,29 @@ export function splitStatements(script: string): Statement[] {
 function* tokensOf(script: string): Generator<{ text: string; offset: number }> {
   const token = new RegExp(TOKEN)
   for (let match = token.exec(script); match; match = token.exec(script)) {
-    const { 0: text, index: offset } = match
-    if (text === '/*') {
+    const { 0: text, 1: quote, index: offset } = match
+    if (quote) {
+      token.lastIndex = endOfQuoted(script, quote, token.lastIndex)
+      yield { text: script.slice(offset, token.lastIndex), offset }
+    } else if (text === '/*') {
       const end = endOfComment(script, token.lastIndex)
       if (end === undefined) return yield { text: script.slice(offset), offset }
       token.lastIndex = end
     } else if (!text.startsWith('--')) yield { text, offset }
   }
+}
+
+/** A quote that is never closed takes the rest. */
+function endOfQuoted(script: string, quote: string, from: number): number {
+  if (!/^e/i.test(quote)) {
+    const end = script.indexOf(quote, from)
+    return end < 0 ? script.length : end + quote.length
+  }
+  // An escape string goes on after an escaped quote, a doubled one, and two with a line break between them.
+  const mark = /\\.|''|'[ \t]*[\r\n]\s*'|'/gs
+  mark.lastIndex = from
+  for (let match = mark.exec(script); match; match = mark.exec(script)) if (match[0] === "'") return mark.lastIndex
+  return script.length
 }
 
 /** Block comments nest. */
