@@ -39,6 +39,9 @@ export const AJV_OPTIONS = {
   code: { regExp: Object.assign((pattern: string) => compilePattern(pattern), { code: 'compilePattern' }) },
 } as const satisfies Options
 
+/** Many of these validators run only a few times, so Ajv's pass to shorten their code costs more than it saves. */
+const QUICK_TO_COMPILE = { ...AJV_OPTIONS, code: { ...AJV_OPTIONS.code, optimize: false } }
+
 const compiled = new WeakMap<Schema, Partial<Record<Form, ValidateFunction>>>()
 /** One for each contract, so that a named schema is compiled once however many others hold it. */
 const compilers = new WeakMap<Schemas, { ajv: Ajv2020; names: Map<string, string> }>()
@@ -59,7 +62,7 @@ export function accepts(schemas: Schemas, schema: Schema, form: Form, value: unk
 function compile(schemas: Schemas, schema: Schema, form: Form): ValidateFunction {
   const known = compiled.get(schema)?.[form]
   if (known) return known
-  const { ajv, names } = compilers.get(schemas) ?? { ajv: new Ajv2020(AJV_OPTIONS), names: new Map() }
+  const { ajv, names } = compilers.get(schemas) ?? { ajv: new Ajv2020(QUICK_TO_COMPILE), names: new Map() }
   compilers.set(schemas, { ajv, names })
   const formed = inForm(schemas, schema, form, names)
   for (const [name, named] of Object.entries(formed.schemas)) ajv.addSchema(named, name)
