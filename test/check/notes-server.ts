@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { fileURLToPath } from 'node:url'
-import { check } from '../../src/check/index.ts'
+import { runSuite } from '../../src/check/suite.ts'
+import { loadContract } from '../../src/contract/load.ts'
 import { parsed, plainServer } from './plain-server.ts'
 
 export const NOTES = fileURLToPath(new URL('fixtures/notes.yaml', import.meta.url))
@@ -9,10 +10,13 @@ export const SIGNED_IN = { Authorization: `Bearer ${TOKEN}` }
 
 const refuse = (status, message, headers) => [status, { message }, headers]
 
+/** Loaded once, so that its schemas are compiled once. */
+const contract = await loadContract(NOTES)
+
 /** Checks a notes server that has one fault, or none. */
 export async function checkNotes(fault, options = {}) {
   const server = await notesServer(fault)
-  const report = await check({ contract: NOTES, url: server.url, headers: SIGNED_IN, write: true, ...options })
+  const report = await runSuite(contract, { url: server.url, headers: SIGNED_IN, write: true, ...options })
   return { ...server, report }
 }
 

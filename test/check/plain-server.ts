@@ -1,6 +1,5 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
-import { buffer } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
 import { check } from '../../src/check/index.ts'
 import { contractFile } from '../support/files.ts'
@@ -13,7 +12,9 @@ export async function plainServer(answer) {
   const requests = []
   const server = createServer(async (req, res) => {
     const url = new URL(req.url, 'http://localhost')
-    const bytes = await buffer(req)
+    const chunks = []
+    await new Promise((resolve) => req.on('data', (chunk) => chunks.push(chunk)).on('end', resolve))
+    const bytes = Buffer.concat(chunks)
     const { method, headers } = req
     const request = {
       method,

@@ -1,13 +1,12 @@
 import { readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { SpanKind } from '@opentelemetry/api'
-import { HttpInstrumentation } from '@opentelemetry/instrumentation-http'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { call, startApi } from '../support/api.ts'
 import { plainServer } from '../support/client.ts'
 import { folderWith, projectRoot } from '../support/files.ts'
 import { startProvider } from '../support/identity-provider.ts'
-import { startTracing } from '../support/tracing.ts'
+import { httpInstrumentation, startTracing } from '../support/tracing.ts'
 
 const page = readFileSync(join(projectRoot, 'docs/adopting.md'), 'utf8')
 const files = [...page.matchAll(/^```(?:js|yaml)\n(?:\/\/|#) (\S+)\n(.*?)^```$/gms)].map(([, name, text]) => [
@@ -28,7 +27,7 @@ async function start(program, issuer) {
 
 test.each(['before.js', 'between.js', 'after.js'])("the API's black-box tests pass on %s", async (program) => {
   const provider = await startProvider({ audience: 'notes', scopes: ['read', 'write'] })
-  const spans = startTracing(new HttpInstrumentation())
+  const spans = startTracing(httpInstrumentation())
   const origin = await start(program, provider.issuer)
   const [writer, reader] = [await provider.token('ada', 'write'), await provider.token('bob', 'read')]
   const send = (path, { token = writer, tenant = 'acme', headers, ...init } = {}) =>

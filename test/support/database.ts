@@ -11,6 +11,9 @@ import { projectRoot } from './files.ts'
 
 export const migrations = join(projectRoot, 'prisma/migrations')
 
+/** PostgreSQL's `template0` and `template1`, which hold two thirds of the files and are never opened. */
+const UNUSED = /[\\/]pglite[\\/]base[\\/][14][\\/]\d/
+
 /** Opens a database with this project's client and migrations. */
 export const openProjectDatabase = (options) =>
   openDatabase({ client: (given) => new PrismaClient(given), migrations, ...options })
@@ -31,7 +34,7 @@ export async function preparedDataDir(cleanUp = onTestFinished) {
   }
   const folder = mkdtempSync(join(tmpdir(), 'specbound-'))
   cleanUp(() => rmSync(folder, { recursive: true, force: true }))
-  cpSync(template, folder, { recursive: true })
+  cpSync(template, folder, { recursive: true, filter: (path) => !UNUSED.test(path) })
   return folder
 }
 

@@ -1,5 +1,4 @@
 import { SpanKind, SpanStatusCode, trace } from '@opentelemetry/api'
-import { HttpInstrumentation } from '@opentelemetry/instrumentation-http'
 import { PrismaInstrumentation } from '@prisma/instrumentation'
 import express from 'express'
 import { expect, onTestFinished, test } from 'vitest'
@@ -8,7 +7,7 @@ import { call, memoryLogger, serve } from '../../support/api.ts'
 import { plainServer } from '../../support/client.ts'
 import { openProjectDatabase, preparedDataDir } from '../../support/database.ts'
 import { LIST_OF_TEXTS, withErrors } from '../../support/own-errors.ts'
-import { startTracing } from '../../support/tracing.ts'
+import { httpInstrumentation, startTracing } from '../../support/tracing.ts'
 
 const CONTRACT = { ...withErrors(LIST_OF_TEXTS), servers: [{ url: '/v1' }] }
 const security = { token: () => null }
@@ -24,7 +23,7 @@ function getNote({ params, log }) {
 }
 
 test.each([
-  ['with HTTP instrumentation', () => [new HttpInstrumentation()]],
+  ['with HTTP instrumentation', () => [httpInstrumentation()]],
   ['with the SDK alone', () => []],
 ])(
   "a request has one span, with its route and operation, and its log lines have the trace's id, %s",
