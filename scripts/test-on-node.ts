@@ -5,14 +5,14 @@ import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
 
 /** What leans on Node itself: HTTP, streams, files, encodings, module loading and WebAssembly. */
-const UNIT = [
+const SUBSET = [
   'test/server/api.test.ts',
   'test/server/http/',
   'test/server/stages/read-upload.test.ts',
   'test/server/stages/encode-stream.test.ts',
   'test/contract/text-decoding.test.ts',
   'test/cli/commands/serve.test.ts',
-  'test/cli/watch/',
+  'test/integration/cli/watch.test.ts',
   'test/cli/shutdown.test.ts',
   'test/mock/mock.test.ts',
   'test/apis/contacts.test.ts',
@@ -36,7 +36,7 @@ for (const version of versions) {
     const node = join(bin, 'node')
     console.log(`Testing on Node ${execFileSync(node, ['--version'], { encoding: 'utf8' })}`)
     const env = { ...process.env, PATH: bin + delimiter + process.env.PATH }
-    const run = spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run', ...UNIT, BUILT], { env, stdio: 'inherit' })
+    const run = spawnSync(node, ['node_modules/vitest/vitest.mjs', 'run', ...SUBSET, BUILT], { env, stdio: 'inherit' })
     if (run.status !== 0) process.exitCode = 1
   } finally {
     rmSync(folder, { recursive: true, force: true })

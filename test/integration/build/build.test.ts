@@ -2,11 +2,11 @@ import { cpSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync, wri
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { expect, test, vi } from 'vitest'
-import { call } from '../support/api.ts'
-import { BUILT_SERVER, buildIn, startBuilt } from '../support/build.ts'
-import { runCli } from '../support/cli.ts'
-import { runCommand } from '../support/command.ts'
-import { folderWith, projectRoot } from '../support/files.ts'
+import { call } from '../../support/api.ts'
+import { BUILT_SERVER, buildIn, startBuilt } from '../../support/build.ts'
+import { runCli } from '../../support/cli.ts'
+import { runCommand } from '../../support/command.ts'
+import { folderWith, projectRoot } from '../../support/files.ts'
 
 const SLOW = { timeout: 180_000 }
 const ARGS = ['api.yaml', '--handlers', 'src/index.ts']

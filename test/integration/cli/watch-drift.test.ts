@@ -2,11 +2,11 @@ import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
-import { ok } from '../support/api.ts'
-import { startCli } from '../support/cli.ts'
-import { compiledSource } from '../support/compiled.ts'
-import { folderWith, projectRoot } from '../support/files.ts'
-import { DATASOURCE, note } from './support.ts'
+import { DATASOURCE, note } from '../../migrate/support.ts'
+import { ok } from '../../support/api.ts'
+import { startCli } from '../../support/cli.ts'
+import { compiledSource } from '../../support/compiled.ts'
+import { folderWith, projectRoot } from '../../support/files.ts'
 
 const urlOf = (folder: string, path: string) => pathToFileURL(join(folder, path)).href
 
