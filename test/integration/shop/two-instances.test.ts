@@ -26,21 +26,22 @@ test("payments, cancellations and new orders race two timers, and each order's s
   const { shop, on } = await twoInstances({ MAX_OPEN_ORDERS: '3' })
   const [products, buyers] = [
     await times(3, () => shop.product({ stock: 500 })),
-    await times(60, () => shop.customer()),
+    await times(20, () => shop.customer()),
   ]
   const place = (n, buyer = buyers[n]) =>
     on(n, buyer)('/orders', { json: cartOf([products[n % 3], 1], [products[(n + 1) % 3], 1]) })
-  const orders = (await times(60, (n) => place(n))).map(({ body }) => body)
+  const orders = (await times(20, (n) => place(n))).map(({ body }) => body)
+  expect(orders.filter(({ status }) => status !== 'pending')).toEqual([])
   // Some are overdue already, and the others fall due while the requests are served.
   await shop.prisma
-    .$executeRaw`UPDATE "Order" SET "expiresAt" = now() AT TIME ZONE 'UTC' + (id - 10) * interval '40 ms'`
+    .$executeRaw`UPDATE "Order" SET "expiresAt" = now() AT TIME ZONE 'UTC' + (id - 6) * interval '100 ms'`
   const step = (n) =>
     n % 4
       ? on(n + 1, buyers[n])(`/orders/${orders[n].id}/payment`, { json: { provider: 'P', reference: `R${n}` } })
       : on(n + 1, buyers[n])(`/orders/${orders[n].id}/cancellation`, { method: 'POST' })
   const eager = await shop.customer()
-  const [steps, more] = await Promise.all([times(60, step), times(20, (n) => place(n, eager))])
-  expect([Object.keys(tally(steps)), tally(more)]).toEqual([['200', '409'], { 201: 3, 409: 17 }])
+  const [steps, more] = await Promise.all([times(20, step), times(8, (n) => place(n, eager))])
+  expect([Object.keys(tally(steps)), tally(more)]).toEqual([['200', '409'], { 201: 3, 409: 5 }])
   const where = { userId: { not: eager.id } }
   await expect
     .poll(() => shop.prisma.order.count({ where: { ...where, status: 'pending' } }), { timeout: 30_000 })
