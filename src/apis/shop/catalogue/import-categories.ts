@@ -43,11 +43,11 @@ export const categoryImportHandlers = ({ prisma }: Shop) =>
       }
       if (!dryRun) {
         await prisma.$transaction(async () => {
-          for (const batch of changed.batches()) {
+          for await (const batch of changed.batches()) {
             for (const { id, data } of batch)
               await updateIfUnchanged(prisma.category, undefined, { where: { id }, data })
           }
-          for (const data of fresh.batches()) await prisma.category.createMany({ data })
+          for await (const data of fresh.batches()) await prisma.category.createMany({ data })
         })
       }
       return { status: 200, body: report.result({ rows, created: fresh.count, updated: changed.count }) }

@@ -4,6 +4,7 @@ import type { ImportResult } from '../../../../../generated/shop/index.ts'
 import { type Stamp, shopMark } from '../export-stamp.ts'
 import { withSku } from '../products.ts'
 import { categoryFinder } from './category-finder.ts'
+import { garbageLimit } from './garbage.ts'
 import { Conflicts, columnOf, describeConflict, type Edit, FIELDS, type Field, merge, shown } from './merge.ts'
 import {
   type COLUMNS,
@@ -60,10 +61,13 @@ export class ProductImport {
   static async run(prisma: PrismaClient, sheet: Sheet, options: ImportOptions): Promise<ImportResult.Reply> {
     const work = new ProductImport(prisma, sheet, options, await shopMark(prisma), await categoryFinder(prisma))
     const lookalikesOf = lookalikeFinder(prisma)
+    // With an idempotency key, this part is in a transaction too.
+    const limitGarbage = garbageLimit()
     let rows = 0
     for await (const batch of sheet.batches()) {
       rows += batch.length
       await work.#check(batch, lookalikesOf)
+      await limitGarbage()
     }
     work.#conflicts.throwIfAny()
     const updated = options.dryRun ? work.#edits.count : await prisma.$transaction(() => work.#write())
@@ -201,11 +205,11 @@ export class ProductImport {
   /** Gives the number of products that it updated. */
   async #write(): Promise<number> {
     const prisma = this.#prisma
-    for (const json of this.#fresh.json()) await insertProducts(prisma, json)
+    for await (const json of this.#fresh.json()) await insertProducts(prisma, json)
     // Last, since orders of these products wait from here until the commit.
     await lockInOrder(prisma, this.#editedIds)
     let updated = 0
-    for (const edits of this.#edits.batches()) {
+    for await (const edits of this.#edits.batches()) {
       const known = await productsBySku(
         prisma,
         edits.map(({ sku }) => sku),

@@ -1,4 +1,5 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib'
+import { garbageLimit } from './garbage.ts'
 
 /** Keeps batches of rows compressed, from when they are checked until all of the file is known to be good. */
 export class Spool<Item> {
@@ -13,11 +14,15 @@ export class Spool<Item> {
   }
 
   /** Each batch as a JSON array. */
-  *json(): Generator<string> {
-    for (const batch of this.#batches) yield inflateRawSync(batch).toString()
+  async *json(): AsyncGenerator<string> {
+    const limitGarbage = garbageLimit()
+    for (const batch of this.#batches) {
+      yield inflateRawSync(batch).toString()
+      await limitGarbage()
+    }
   }
 
-  *batches(): Generator<Item[]> {
-    for (const json of this.json()) yield JSON.parse(json)
+  async *batches(): AsyncGenerator<Item[]> {
+    for await (const json of this.json()) yield JSON.parse(json)
   }
 }
