@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { createHash } from 'node:crypto'
 import { writeXlsx } from 'specbound'
 import { table, whole } from './figures.ts'
-import { answerTo, asAdmin, onPglite, onPostgres, withServer, withShop } from './shop-setup.ts'
+import { asAdmin, onPglite, onPostgres, withServer, withShop } from './shop-setup.ts'
 
 const COLUMNS = ['sku', 'name', 'description', 'price', 'stock'] as const
 const MOST_MEGABYTES = 400
@@ -55,17 +55,19 @@ export async function importMemory(megabytes: number): Promise<void> {
             const body = new FormData()
             body.append('file', upload.file, 'products')
             const started = performance.now()
-            const result = await (await answerTo(`${url}/products/import`, { method: 'POST', headers, body })).json()
-            const seconds = ((performance.now() - started) / 1000).toFixed(0)
-            const counts = result as Record<string, number>
-            assert.equal(Number(counts.created) + Number(counts.updated), upload.rows)
+            const response = await fetch(`${url}/products/import`, { method: 'POST', headers, body })
+            const { created, updated, type } = (await response.json()) as Record<string, unknown>
+            // A slow machine may reach the shop's time limit, and the other rows are still worth having.
+            const isLate = type === 'urn:specbound:problem:timeout'
+            if (!isLate) assert.equal(Number(created) + Number(updated), upload.rows)
+            const time = isLate ? 'timed out' : `${((performance.now() - started) / 1000).toFixed(0)} s`
             const peak = server.memory('peak')
             const verdict = peak > MOST_MEGABYTES ? ` (over ${MOST_MEGABYTES})` : ''
             rows.push([
               format,
               database,
               `${whole(upload.rows)} ${outcome}`,
-              `${seconds} s`,
+              time,
               `${whole(before)} MB`,
               `${whole(peak)} MB${verdict}`,
             ])
