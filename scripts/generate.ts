@@ -1,4 +1,4 @@
-// Writes generated/ from spec/ and prisma/, and docs/cli.md from src/cli.
+// Writes generated/ from spec/ and prisma/, docs/cli.md from src/cli, and schemas/ from editor-schema/.
 // Usage: npm run generate -- [--check] [name...]
 import { spawnSync } from 'node:child_process'
 import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
@@ -10,6 +10,7 @@ import { SetupError } from '../src/contract/findings.ts'
 import { loadContract } from '../src/contract/load.ts'
 import { generateTypes } from '../src/generate/handler-types.ts'
 import { isCurrent, writeText } from '../src/generate/output.ts'
+import { contractSchema, partSchema } from './editor-schema/schemas.ts'
 
 /** Text by path within the target's folder. */
 type Files = Map<string, string>
@@ -33,9 +34,11 @@ const TARGETS: Record<string, () => Files | Promise<Files>> = {
   'examples-prisma': () => slimmed(prismaClient('prisma/examples/schema.prisma', 'generated/examples-prisma')),
 }
 
-/** Files that stand among hand-written ones. */
-const SINGLE_FILES: Record<string, { path: string; text: () => Promise<string> }> = {
+/** What is generated outside generated/. */
+const SINGLE_FILES: Record<string, { path: string; text: () => string | Promise<string> }> = {
   cli: { path: 'docs/cli.md', text: async () => (await import('./cli-reference.ts')).cliReference() },
+  'editor-schema': { path: 'schemas/openapi.json', text: () => `${JSON.stringify(contractSchema(), null, 2)}\n` },
+  'editor-part-schema': { path: 'schemas/openapi-part.json', text: () => `${JSON.stringify(partSchema(), null, 2)}\n` },
 }
 const NAMES = [...Object.keys(TARGETS), ...Object.keys(SINGLE_FILES)]
 

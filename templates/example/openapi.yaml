@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../node_modules/specbound/schemas/openapi.json
 openapi: 3.1.0
 info:
   title: Notes

@@ -11,7 +11,7 @@ import { unquoted } from './schema-values.ts'
 const words = (text: string): Set<string> => new Set(text.split(/\s+/))
 
 /** The members that each object may have, in any version of OpenAPI 3. */
-const KEYS: Partial<Record<Kind, Set<string>>> = {
+export const KEYS: Partial<Record<Kind, Set<string>>> = {
   document: words('openapi $self info jsonSchemaDialect servers paths webhooks components security tags externalDocs'),
   components: new Set(Object.keys(GRAMMAR.components)),
   pathItem: words(`summary description servers parameters additionalOperations ${METHODS.join(' ').toLowerCase()}`),
@@ -76,7 +76,7 @@ function ignore(node: JsonObject, key: string, kind: Kind, { sources: { report }
 }
 
 /** Specbound's extensions, with the objects that they are read from. */
-const EXTENSIONS = new Map<string, Kind[]>([
+export const EXTENSIONS = new Map<string, Kind[]>([
   ['x-formats', ['document']],
   ['x-rate-limit', ['document', 'operation']],
   ['x-sunset', ['document', 'operation']],
