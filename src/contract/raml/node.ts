@@ -101,6 +101,8 @@ export function extensionsOf(raml: Raml, node: Node): JsonObject {
     const name = isAnnotation(key) ? `x-${key.slice(1, -1).replace(/^.*\.|^x-/, '')}` : key
     if (name.startsWith('x-')) extensions[name] = toJson(raml, value)
   }
+  // An annotation without a value is a flag, but a null in the document counts as absent.
+  if (extensions['x-shared'] === null) extensions['x-shared'] = true
   return extensions
 }
 

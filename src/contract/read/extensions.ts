@@ -47,10 +47,10 @@ export function readOwnPreconditions({ report }: Reading, node: JsonObject): tru
   return undefined
 }
 
-/** The last of the holders that has `x-shared` decides. In RAML an annotation may have no value, which means true. */
+/** The last of the holders that has `x-shared` decides. */
 export function readShared({ report }: Reading, holders: JsonObject[], method: string): true | undefined {
   const holder = holders.findLast((each) => each['x-shared'] !== undefined)
-  const value = holder ? (holder['x-shared'] ?? true) : false
+  const value = holder?.['x-shared'] ?? false
   if (typeof value === 'boolean') return value || undefined
   if (value === 'read') return ['GET', 'HEAD', 'OPTIONS', 'QUERY'].includes(method) || undefined
   return ignoreForeign({ report }, holder as JsonObject, 'x-shared')
