@@ -7,6 +7,7 @@ import { runSuite } from './suite.ts'
 
 export type { CheckFinding, CheckReport } from './report.ts'
 
+/** The options of `check`. */
 export interface CheckOptions extends RunOptions {
   /** The path of the contract's main file. */
   contract: string
@@ -17,14 +18,14 @@ export interface CheckOptions extends RunOptions {
 }
 
 /**
- * Tests a running server against its contract. Faults are in the report; it rejects only when it cannot run: for bad
- * options, a contract that cannot be read, or a server that cannot be reached.
+ * Runs contract tests against a running server. Test failures are in the report. It rejects only if it cannot run,
+ * because of invalid options, an unreadable contract or an unreachable server.
  */
 export async function check({ contract, allowRemoteRefs, overlays, ...options }: CheckOptions): Promise<CheckReport> {
   return runSuite(await loadContract(contract, { allowRemoteRefs, overlays }), options)
 }
 
-/** A report as the command prints it, or as JUnit XML. */
+/** Formats a report as the text that `specbound check` prints, or as JUnit XML. */
 export function formatReport(report: CheckReport, format: 'text' | 'junit' = 'text'): string {
   return format === 'junit' ? junitReport(report) : textReport(report)
 }

@@ -2,17 +2,23 @@
 export interface CheckReport {
   /** There is no fault and no error and, with `requireAll`, every chosen operation was exercised. */
   ok: boolean
+  /** The contract's title. */
   title: string
+  /** The base URL that was tested. */
   url: string
+  /** The seed that repeats this run's test data. */
   seed: string
+  /** How many requests were sent. */
   requests: number
-  /** What breaks the contract, or a MUST of an RFC. */
+  /** The failures: behaviour that violates the contract, or a MUST of an RFC. */
   faults: CheckFinding[]
   /** Advice. One that `failOn` names is among the faults instead. */
   warnings: CheckFinding[]
+  /** The result for each operation. */
   operations: OperationResult[]
+  /** The API's level in the Richardson maturity model. */
   maturity: Maturity
-  /** The addresses of what the run made and did not delete. */
+  /** The URLs of the records that the run created and did not delete. */
   leftBehind: string[]
   /** The writes that went to something which the run did not create. */
   changed: Change[]
@@ -41,15 +47,17 @@ export interface IsolationResult {
   reason?: string
 }
 
+/** One failure or warning in a report. */
 export interface CheckFinding {
   /** A stable name for its kind, such as `invalid-accepted`. */
   code: string
+  /** What was sent, and what was wrong with the response. */
   message: string
-  /** What demands or advises otherwise. */
+  /** The source of the rule: the contract or an RFC. */
   basis: string
   /** The ids of the operations that have it. `curl` is for the first. */
   operations: string[]
-  /** A POSIX shell line that shows it. Credentials are variables. */
+  /** A `curl` command for a POSIX shell that reproduces it. Credentials are replaced by variables. */
   curl: string
 }
 

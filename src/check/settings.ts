@@ -41,12 +41,13 @@ export interface RunOptions extends UserOptions {
   seed?: string | number
   /** An operation that could not be exercised fails the run. */
   requireAll?: boolean
-  /** The seconds to wait for one answer, or for a job that was accepted with 202. */
+  /** The seconds to wait for one response, or for a job that was accepted with 202. 10 by default. */
   timeout?: number
-  /** The longest `Retry-After` of a 429 to wait for, in seconds. */
+  /** The longest `Retry-After` of a 429 to wait for, in seconds. 10 by default. */
   maxWait?: number
-  /** Ends the run early. What it made is still deleted. */
+  /** Stops the run early. The records that it created are still deleted. */
   signal?: AbortSignal
+  /** Called during the run, for example to show a progress bar. */
   onProgress?: (progress: { done: number; total: number; operation: string; requests: number; faults: number }) => void
 }
 

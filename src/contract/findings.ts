@@ -38,7 +38,7 @@ export function describeFinding({ severity, message, remedy, position }: Finding
     .join('\n')
 }
 
-/** The contract, the handlers or the settings cannot be used. The message says what to do, so no stack is shown. */
+/** The contract, handlers or options are invalid. The message says how to fix it, so the CLI prints no stack trace. */
 export class SetupError extends Error {
   override name = 'SetupError'
 }

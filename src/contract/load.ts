@@ -15,7 +15,7 @@ import type { Reading } from './read/reading.ts'
 import { repairDocument } from './repair/document.ts'
 
 export interface LoadOptions {
-  /** Fetches references to http and https addresses, which are otherwise refused. */
+  /** Allows the contract to load references from http and https URLs. Off by default. */
   allowRemoteRefs?: boolean
   /** The paths of OpenAPI Overlay files, which are applied to the contract in order. */
   overlays?: readonly (string | URL)[]

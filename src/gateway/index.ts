@@ -27,7 +27,7 @@ const SETTINGS: Record<keyof GatewaySettings, true> = {
   allowEncodedSlashes: true,
 }
 
-/** Puts the contract's pipeline in front of another server. Throws a `SetupError` if that cannot be done safely. */
+/** Creates a validating, caching reverse proxy for another server. Throws a `SetupError` for invalid options. */
 export async function createGateway(options: GatewayOptions): Promise<Gateway> {
   const { contract: path } = options
   if (!path) throw new SetupError('Give `contract` the path of an OpenAPI or RAML file.')

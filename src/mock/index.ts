@@ -9,16 +9,17 @@ import { createMock as mockContract } from './mock.ts'
 export interface MockOptions extends LoadOptions, EventSettings {
   /** The path of the contract's main file. */
   contract: string | URL
-  /** Remembers what is created, changed and deleted. */
+  /** Stores the records that clients create, update and delete. */
   stateful?: boolean
-  /** The JSON file that seeds and keeps the state. It implies `stateful`. */
+  /** The JSON file that the records are loaded from and saved to. It implies `stateful`. */
   data?: string
-  /** Makes up new data for each request, instead of the examples. */
+  /** Generates random data for each response instead of using the contract's examples. */
   dynamic?: boolean
   /** Makes the dynamic data repeatable. It implies `dynamic`. */
   seed?: string
 }
 
+/** A mock that is ready for requests. `createMock` returns it. */
 export interface Mock extends Pick<Api, 'fetch' | 'middleware' | 'listen' | 'close'> {
   /** Puts the state back to its seed, as `POST /__mock/reset` does. */
   reset(): void
@@ -26,7 +27,7 @@ export interface Mock extends Pick<Api, 'fetch' | 'middleware' | 'listen' | 'clo
   sendWebhook(name: string, event: { to: string; body?: unknown }): Promise<SentEvent>
 }
 
-/** The mock in this process, for unit tests. It logs nothing unless `LOG_LEVEL` is set. */
+/** Creates a mock in this process, for unit tests. It logs nothing unless `LOG_LEVEL` is set. */
 export async function createMock(options: MockOptions): Promise<Mock> {
   const { contract: path, stateful, data, seed, webhookAllow, webhookSecret, dynamic = seed !== undefined } = options
   if (!path) throw new SetupError('Give `contract` the path of an OpenAPI or RAML file.')

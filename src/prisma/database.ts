@@ -13,6 +13,7 @@ import { refuseEmbeddedInProduction, warnOfEmbeddedInProduction } from './produc
 import { refuseOpenTransaction } from './statements.ts'
 import { type AnyClient, joinTransactions } from './transactions.ts'
 
+/** The options of `openDatabase`. */
 export interface DatabaseOptions<Client> {
   /** Makes your generated client: `(options) => new PrismaClient(options)`. */
   client: (options: {
@@ -32,8 +33,9 @@ export interface DatabaseOptions<Client> {
   embeddedInProduction?: 'warn' | 'refuse'
 }
 
+/** An open database. `openDatabase` returns it. */
 export interface Database<Client> {
-  /** Its queries join the transaction that is open around them, such as that of an `Idempotency-Key`. */
+  /** The Prisma client. Its queries join the surrounding transaction, such as that of an `Idempotency-Key`. */
   prisma: Client
   /** The embedded database's folder, which this process alone holds. Undefined with a PostgreSQL server. */
   dataDir: string | undefined
@@ -46,12 +48,14 @@ export interface Database<Client> {
   query<Row = Record<string, unknown>>(sql: string, values?: unknown[]): Promise<Row[]>
   /** For `createWebhooks`: events then commit with the transaction that sends them. It makes its own tables. */
   webhookStore(): Promise<WebhookStore>
+  /** Closes the database. A server that has `serverOptions` does this at shutdown. */
   close(): Promise<void>
 }
 
 /** Prisma's own 2 and 5 seconds are shorter than a request may wait and run. In milliseconds. */
 const TRANSACTION_OPTIONS = { maxWait: 10_000, timeout: 120_000 }
 
+/** Connects to PostgreSQL, or opens the embedded database if there is no URL, and applies pending migrations. */
 export async function openDatabase<Client extends object>(options: DatabaseOptions<Client>): Promise<Database<Client>> {
   const url = options.url ?? (options.dataDir === undefined ? process.env.DATABASE_URL : undefined)
   const dataDir = url ? undefined : resolve(options.dataDir || process.env.DATA_DIR || '.data')

@@ -1,11 +1,13 @@
 import type { Types } from '@prisma/client/runtime/client'
 import { type Cursor, isSortable, readCursor, writeCursor } from './cursor.ts'
 
+/** One page of results from `findPage`. */
 export interface Page<Item> {
+  /** The rows of this page, in order. */
   items: Item[]
-  /** Absent on the last page. */
+  /** The cursor of the next page. It is absent on the last page. */
   nextCursor?: string
-  /** Absent on the first page. */
+  /** The cursor of the previous page. It is absent on the first page. */
   prevCursor?: string
 }
 
@@ -34,8 +36,8 @@ interface AnyModel {
 const OPPOSITE = { '>': '<=', '>=': '<', '<': '>=', '<=': '>' } as const
 
 /**
- * One page of `findMany`, found by its place in the order rather than by an offset. With an index on the sort field and
- * `id`, the last page costs what the first does, and rows that come or go meanwhile shift nothing.
+ * Cursor pagination for `findMany`. With an index on the sort field and `id`, the last page is as fast as the first.
+ * Rows that are inserted or deleted between requests do not shift the pages.
  */
 export async function findPage<Model extends { fields: { id: object } }, const Args extends PageArgs<Model>>(
   model: Model,

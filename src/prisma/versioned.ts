@@ -14,8 +14,8 @@ interface Write {
 const LARGEST_INT = 2 ** 31 - 1
 
 /**
- * Prisma's `update`, which also adds one to the row's `version`. Given the request's `version`, it changes the row only
- * if it still has that one, in the same statement, and otherwise throws 412.
+ * Optimistic locking for Prisma's `update`. It increments the row's `version`. If you pass the request's `version`,
+ * it updates the row only if the row still has that version, atomically, and otherwise throws a 412 problem.
  */
 export function updateIfUnchanged<Model extends VersionedModel, const Args extends Types.Public.Args<Model, 'update'>>(
   model: Model,

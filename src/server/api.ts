@@ -16,20 +16,21 @@ import { readSettings } from './settings.ts'
 import { bindSite, type Site } from './site.ts'
 import { unknownOptions } from './unknown-options.ts'
 
+/** An API that is ready for requests. `createApi` returns it. */
 export interface Api {
-  /** For `app.use` in an existing Express app, at any prefix. Paths that are not the API's go on to the app. */
+  /** Express middleware for `app.use`, at any prefix. Requests for other paths continue to the app. */
   readonly middleware: Middleware
-  /** The ids of the operations that have no handler, and so answer 501 or are passed on. */
+  /** The ids of the operations that have no handler. They respond with 501, unless `passUnhandled` is set. */
   readonly unimplemented: readonly string[]
-  /** Takes a request through the whole pipeline, with no port. A path begins at the server's root. */
+  /** Like the standard `fetch`, but handles the request in memory, for tests. A path starts at the server's root. */
   readonly fetch: Fetch
-  /** Starts a server of its own. `url` is `origin` with the contract's base path. */
+  /** Starts an HTTP server. `url` is `origin` followed by the contract's base path. */
   listen(options?: ListenOptions): Promise<{ origin: string; url: string }>
-  /** Stops listening, lets requests that are under way finish, and then calls the `close` option. */
+  /** Stops listening, waits for running requests to finish, and then calls the `close` option. */
   close(): Promise<void>
 }
 
-/** Reads the contract and binds the handlers to it. Throws a `SetupError` if they cannot be served. */
+/** Loads the contract and binds the handlers to it. Throws a `SetupError` if the contract or options are invalid. */
 export async function createApi(options: ApiOptions): Promise<Api> {
   const versions = 'versions' in options ? options.versions : [options]
   const parts: ApiPart[] = []

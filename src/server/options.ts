@@ -11,17 +11,17 @@ export type ExpressMiddleware = RequestHandler | CallableFunction
 interface Hooks {
   /** Runs around every handler, for tenancy, auditing or a transaction. */
   aroundHandler?: AroundHandler
-  /** Gives every error the contract's own shape, the server's refusals included. */
+  /** Converts every error to your own response format, including the errors that the server raises itself. */
   formatError?: FormatError
   /** From `createWebhooks`. It delivers events for as long as the API runs. */
   webhooks?: Sender
 }
 
-/** The code behind one contract. Its members are loose here; the generated types check them. */
+/** The code that implements one contract. Its fields are loosely typed here; the generated types check them. */
 export interface Implementation extends Hooks {
-  /** By `operationId`. */
+  /** The handlers, by `operationId`. */
   handlers?: Record<string, ((request: never) => unknown) | undefined>
-  /** By the name of the security scheme. */
+  /** The authentication verifiers, by the name of the security scheme. */
   security?: Record<
     string,
     | ((
@@ -39,7 +39,7 @@ export interface Limits {
   uploadSize: number
   /** Levels of nesting in a body or parameter. 64 by default. */
   depth: number
-  /** Seconds from a request's headers to the start of its answer. 30 by default. */
+  /** The request timeout: seconds from a request's headers to the start of its response. 30 by default. */
   requestTime: number
   /** Bytes of request bodies that all requests together may hold in memory. 64 MiB by default. */
   bufferSize?: number
@@ -56,15 +56,17 @@ export interface ServerOptions extends Hooks {
   passUnhandled?: boolean
   /** Check responses against the contract. On unless `NODE_ENV` is `production`. Also `CHECK_RESPONSES`. */
   checkResponses?: boolean
+  /** The size and time limits of requests. */
   limits?: Partial<Limits>
-  /** The origins whose pages may call the API, or `['*']` for any. Also `CORS_ORIGINS`. */
+  /** The origins that may make CORS requests, or `['*']` for any. The default is `CORS_ORIGINS`. */
   corsOrigins?: string[]
-  /** Addresses, subnets or `loopback` whose `X-Forwarded-*` headers are believed. Also `TRUST_PROXY`. */
+  /** The addresses, subnets or `loopback` whose `X-Forwarded-*` headers are trusted. The default is `TRUST_PROXY`. */
   trustProxy?: string[]
-  /** Where callers reach this server's root. It makes links absolute. Also `PUBLIC_URL`. */
+  /** The URL at which clients reach this server's root. It makes links absolute. The default is `PUBLIC_URL`. */
   publicUrl?: string
-  /** Shares rate limits between processes. Also `REDIS_URL`. */
+  /** A Redis server, through which processes share their rate limits. The default is `REDIS_URL`. */
   redisUrl?: string
+  /** Where, and for how long, the responses to requests with an `Idempotency-Key` are stored. */
   idempotency?: {
     /** In memory by default. */
     store?: IdempotencyStore
@@ -75,9 +77,9 @@ export interface ServerOptions extends Hooks {
   endpoints?: { docs?: boolean; health?: boolean; metrics?: boolean }
   /** By default, JSON lines on standard output at `LOG_LEVEL`. With false there are no logs. */
   logger?: Logger | false
-  /** Turns what a handler or verifier throws, such as a database's errors, into a problem. The rest are 500s. */
+  /** Converts an error that a handler or verifier throws to a `Problem`. Unconverted errors become 500 responses. */
   translateError?: (error: unknown) => Problem | undefined
-  /** Backs `/readyz`: it rejects, or answers false, while the API cannot serve. */
+  /** The readiness check. `/readyz` fails while it throws or returns false. */
   ready?: () => unknown
   /** Called once at shutdown, after the last request. */
   close?: () => unknown
@@ -93,7 +95,7 @@ export interface ApiVersion extends Implementation {
   overlays?: readonly (string | URL)[]
 }
 
-/** One contract, or several side by side. The first of `versions` answers callers who name none. */
+/** The options of `createApi`: one `contract`, or several `versions`, of which the first is the default. */
 export type ApiOptions = ServerOptions &
   (ApiVersion | { versions: ApiVersion[] }) & {
     /** Lets the contract's references fetch `http` and `https` addresses. */

@@ -1,10 +1,12 @@
 import { STATUS_CODES } from 'node:http'
 
-/** One fault of a request, and where it is. */
+/** One validation error in a request, and its location. */
 export interface Violation {
+  /** The part of the request that has the error. */
   in: 'path' | 'query' | 'header' | 'cookie' | 'body'
   /** A JSON Pointer (RFC 6901) into the body, or into the parameters of that location: `/limit`. */
   pointer: string
+  /** What is wrong, such as `must be <= 100`. */
   detail: string
   /** The rule that it breaks, such as `required`. */
   code?: string
@@ -13,25 +15,35 @@ export interface Violation {
 export interface ProblemOptions {
   /** A URI that names this kind of problem. By default there is one for each status. */
   type?: string
+  /** A short summary of this kind of problem. The default is the status text. */
   title?: string
+  /** The invalid fields of the request. */
   errors?: Violation[]
-  /** More members for the document. */
+  /** Extra fields for the response body. */
   extensions?: Record<string, unknown>
+  /** Extra response headers. */
   headers?: Record<string, string>
 }
 
 /** Shared between copies of this package, such as a global command line and a project's own. */
 const BRAND = Symbol.for('specbound.problem')
 
-/** Throw one to answer with a problem document (RFC 9457). */
+/** An HTTP error. Throw one to respond with a problem document (RFC 9457). */
 export class Problem extends Error {
   override name = 'Problem'
+  /** The HTTP status code, from 400 to 599. */
   readonly status: number
+  /** A URI that identifies this kind of problem. It is stable, so clients can rely on it. */
   readonly type: string
+  /** A short summary of this kind of problem. */
   readonly title: string
+  /** An explanation of this occurrence, for people. */
   readonly detail: string | undefined
+  /** The invalid fields of the request. */
   readonly errors: Violation[] | undefined
+  /** Extra fields for the response body. */
   readonly extensions: Record<string, unknown>
+  /** Extra response headers. */
   readonly headers: Record<string, string>
 
   constructor(status: number, detail?: string, options: ProblemOptions = {}) {
@@ -50,6 +62,7 @@ export class Problem extends Error {
     Object.defineProperty(this, BRAND, { value: true })
   }
 
+  /** The problem document. */
   toJSON(): Record<string, unknown> {
     const standard = { type: this.type, title: this.title, status: this.status, detail: this.detail }
     return { ...standard, ...this.extensions, ...standard, ...(this.errors && { errors: this.errors }) }

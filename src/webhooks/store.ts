@@ -1,31 +1,44 @@
 /** A registered receiver of webhooks. */
 export interface Endpoint {
+  /** The endpoint's id. */
   id: string
+  /** The URL that events are sent to. */
   url: string
   /** The webhooks that it gets. Empty for all. */
   events: string[]
+  /** The user or tenant that it belongs to. It receives only the events that are sent with the same `owner`. */
   owner: string | null
   /** False after it has responded with 410. It then gets no events. */
   enabled: boolean
+  /** When it was registered. */
   createdAt: Date
 }
 
 /** One event on its way to one receiver. */
 export interface Delivery {
+  /** The delivery's id, for `deliveries.get` and `deliveries.resend`. */
   id: string
   /** The `webhook-id` header, which is the same in every attempt. */
   eventId: string
+  /** The name of the webhook or callback. */
   event: string
+  /** The registered endpoint. It is null for a callback, and for an event that was sent with `to`. */
   endpointId: string | null
+  /** The receiver's URL. */
   url: string
+  /** The `owner` that the event was sent with. */
   owner: string | null
+  /** It is `pending` until an attempt succeeds or the delivery is given up. */
   status: 'pending' | 'delivered' | 'failed'
+  /** How many attempts have been made. */
   attempts: number
   /** The status of the last attempt's response, if it had one. */
   responseStatus: number | null
   /** Why the last attempt failed. */
   error: string | null
+  /** When the event was queued. */
   createdAt: Date
+  /** When the next attempt is due. It is null once the delivery has ended. */
   nextAttemptAt: Date | null
 }
 

@@ -2,6 +2,7 @@ import type { HeaderValue, Principal } from '../server/handler.ts'
 import type { Sender } from '../server/sender.ts'
 import type { Delivery, DeliveryFilter, Endpoint, WebhookStore } from './store.ts'
 
+/** The options of `createWebhooks`. */
 export interface WebhookOptions {
   /** `await database.webhookStore()`. In memory by default, where a restart loses endpoints and waiting events. */
   store?: WebhookStore
@@ -95,6 +96,7 @@ export interface Webhooks<Events = Record<string, EventContent>> extends Sender 
     /** Its deliveries are deleted too, those that still wait included. */
     delete(id: string): Promise<boolean>
   }
+  /** The delivery log, for listing and resending events. */
   readonly deliveries: {
     get(id: string): Promise<Delivery | undefined>
     /** Newest first, 50 at a time by default. */

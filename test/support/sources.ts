@@ -35,6 +35,6 @@ export function fieldsOf(text, name) {
   )?.[1]
   if (body === undefined) return undefined
   const indent = body.match(/^ */)[0]
-  const field = new RegExp(`(\\*/\\n)?^${indent}(?:readonly )?(\\w+)\\??[:(<]`, 'gm')
+  const field = new RegExp(`(\\*/\\n(?: *//.*\\n)?)?^${indent}(?:readonly )?(\\w+)\\??[:(<]`, 'gm')
   return [...body.matchAll(field)].map(([, comment, key]) => ({ name: key, isDocumented: comment !== undefined }))
 }

@@ -5,6 +5,7 @@ import { isEverydayText } from './odd-words.ts'
 
 /** What the bytes of a text say about its encoding. */
 export interface Detection {
+  /** The name of the encoding, such as `utf-8` or `windows-1251`. */
   encoding: string
   /** `likely` is a code page that fits clearly better than the others. `doubtful` text should not be stored. */
   confidence: 'certain' | 'likely' | 'doubtful'

@@ -7,7 +7,7 @@ import { createHttpServer, FLUSH_PATIENCE, type Served } from './server.ts'
 export interface ListenOptions {
   /** `PORT`, or else 3000. With 0 the system picks a free one. */
   port?: number
-  /** 127.0.0.1 by default, so that only this machine can call. */
+  /** The IP address to listen on. The default, 127.0.0.1, accepts connections from this machine only. */
   host?: string
 }
 

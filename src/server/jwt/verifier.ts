@@ -3,6 +3,7 @@ import { type Logger, type Principal, SILENT_LOGGER } from '../handler.ts'
 import { isHttpUrl } from './discovery.ts'
 import type { TokenCheck, TokenRules } from './token.ts'
 
+/** The options of `jwtVerifier`. */
 export interface JwtOptions {
   /** The provider's URL, exactly as it is in the `iss` claim of its tokens. */
   issuer: string
@@ -20,10 +21,13 @@ export interface JwtOptions {
 
 type Scopes = string | readonly string[] | undefined
 
+/** The principal that `jwtVerifier` returns for a valid token. */
 export interface JwtPrincipal extends Principal {
   /** The `sub` claim. */
   id: string
+  /** The token's scopes, as the `scopes` option reads them. */
   scopes: readonly string[]
+  /** All of the token's claims. */
   // biome-ignore lint/suspicious/noExplicitAny: the claims are signed, and their shape is the provider's to choose
   claims: Record<string, any>
 }

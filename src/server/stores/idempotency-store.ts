@@ -22,10 +22,11 @@ export interface IdempotencyRecord {
  */
 export type IdempotentWork = () => Promise<{ answer: string; refused: boolean }>
 
+/** Stores the responses to requests with an `Idempotency-Key`, so that a retry gets the same response. */
 export interface IdempotencyStore {
   /**
-   * Gives the live record for the key, or else runs `work` and records its answer, or gives `'running'` while another
-   * process is at work on the key. The server never has two calls with one key under way in one process.
+   * Returns the key's unexpired record, or else runs `work` and stores its response. Returns `'running'` while another
+   * process is handling the key. One process never makes two concurrent calls with the same key.
    */
   run(request: IdempotentRequest, work: IdempotentWork): Promise<IdempotencyRecord | 'running'>
 }
