@@ -4,8 +4,9 @@ import { type Detection, EncodingSurvey, markedEncoding } from './encodings/surv
 
 export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'windows-1252'
 
-/** A text, and how sure its encoding is. */
+/** Decoded text, with its encoding and how certain the detection is. */
 export interface DecodedText extends Detection {
+  /** The text, without a byte-order mark. */
   text: string
 }
 

@@ -7,7 +7,7 @@ import { type Header, headingKey, type SheetRecord, type SheetSource, textOf } f
 
 /** What to read from a sheet, and how. */
 export interface OpenSheetOptions<Wanted extends Columns> {
-  /** The columns to read, by name, each with its type and limits. */
+  /** The columns to read, by name, with their types and constraints. */
   columns: Wanted
   /** The file's own heading for a column, where that is not the column's name. */
   headings?: { [Name in keyof Wanted]?: string }

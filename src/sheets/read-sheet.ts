@@ -5,15 +5,15 @@ type Values<Wanted extends Columns> = {
   -readonly [Name in keyof Wanted]: ValueOf<Wanted[Name]> | (Wanted[Name]['required'] extends true ? never : undefined)
 }
 
-/** The options of `readSheet`: those of `openSheet`, and a check for each row. */
+/** The options of `readSheet`. */
 export interface SheetOptions<Wanted extends Columns> extends OpenSheetOptions<Wanted> {
   /** Your own rules. It is called in order for each row whose cells could be read, and gives errors by column. */
   check?: (values: Values<Wanted>, row: number) => { [Name in keyof Wanted]?: string } | undefined
 }
 
-/** A sheet that `readSheet` has read whole. */
+/** What `readSheet` returns. */
 export interface Sheet<Row> {
-  /** The values of each row that is not blank, by column. */
+  /** The values of each row that is not blank, by column name. */
   rows: Row[]
   /** What the file was read as. */
   encoding: string
