@@ -20,7 +20,10 @@ const profile = {
 }
 
 async function serveWith(implementation) {
-  const { part, notes } = withMissingMocked({ contract: await loadContract(contractFile(profile)), ...implementation })
+  const { part, notes } = await withMissingMocked({
+    contract: await loadContract(contractFile(profile)),
+    ...implementation,
+  })
   const api = await assembleApi([part], {})
   onTestFinished(() => api.close())
   const { url } = await api.listen({ port: 0 })
