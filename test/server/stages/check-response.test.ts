@@ -156,3 +156,10 @@ test("a line break in a handler's header cannot start another header", async () 
   expect(headers['x-name']).toBe('%C3%A9%0D%0ASet-Cookie: a=b')
   expect(headers['set-cookie']).toBeUndefined()
 })
+
+test('an undeclared error status is sent when it is thrown or has no body, and is a 500 with a body', async () => {
+  const status = async (get) => (await answering(get)).status
+  expect(await status(() => ({ status: 403 }))).toBe(403)
+  expect(await status(() => Promise.reject(new Problem(403, 'Not yours.')))).toBe(403)
+  expect(await status(() => ({ status: 403, body: { name: 'Ada' } }))).toBe(500)
+})
