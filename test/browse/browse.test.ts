@@ -146,7 +146,7 @@ test('the walk carries on across a restart of the server', async () => {
   const before = await startWords()
   const file = join(folderWith({ 'a.txt': 'pear pear plum' }), 'a.txt')
   const session = startBrowse(before.origin, { wait: 50 })
-  await session.type(['upload', file, '', 'first'], /word +pear/)
+  await session.type(['upload', file, '', '', 'first'], /word +pear/)
   await before.close()
   await session.type(['next'], /Waiting for/)
   await startWords({ dataDir: before.dataDir, port: Number(new URL(before.origin).port) })

@@ -9,7 +9,7 @@ const data = (name) => join(projectRoot, '../shared/data/term-frequency', name)
 
 test('through browse, the novel with its stop words gives the known top 25 in order', async () => {
   const { origin } = await startWords()
-  const lines = ['upload', data('pride-and-prejudice.txt'), `:file ${data('stop_words.txt')}`, 'first']
+  const lines = ['upload', data('pride-and-prejudice.txt'), `:file ${data('stop_words.txt')}`, '', 'first']
   const { code, stdout } = await runCli(['browse', origin], { input: [...lines, ...Array(24).fill('next')].join('\n') })
   const shown = [...stdout.matchAll(/^ {2}word +(\S+)\n {2}count +(\d+)$/gm)].map(
     ([, word, count]) => `${word}  -  ${count}`,

@@ -9,7 +9,7 @@ const ofExamples = JSON.parse(read('src/apis/package.json')).dependencies
 
 /** Static imports, `import()`, `require()`, what `createRequire()` returns, and functions named `as…` that hold one. */
 const LOADS =
-  /(?:^(?:import|export|\})(?: [^'"`\n]* | )from |^import |(?:\b(?:import|require|as[A-Z]\w+(?<!asText|asObject))|(?:require|\.meta|\.url\))\.resolve|\.url\))\(\s*)['`]([@a-z][^'`\s]*)['`]/gm
+  /(?:^(?:import|export|\})(?: [^'"`\n]* | )from |^import |(?:\b(?:import|require|as[A-Z]\w+(?<!asText|asObject|asExported))|(?:require|\.meta|\.url\))\.resolve|\.url\))\(\s*)['`]([@a-z][^'`\s]*)['`]/gm
 /** Generators hold the imports of the code that they write in template literals. */
 const TEMPLATE = /(?<!\()`(?:[^`\\]|\\.)*`/gs
 
