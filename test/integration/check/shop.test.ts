@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { check } from '../../src/check/index.ts'
-import { shopContract, startShop } from '../support/shop.ts'
+import { check } from '../../../src/check/index.ts'
+import { shopContract, startShop } from '../../support/shop.ts'
 
 const SLOW = { timeout: 600_000 }
 const options = { contract: shopContract, write: true, maxWait: 0, timeout: 120, otherUser: { register: true } }

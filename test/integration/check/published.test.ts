@@ -1,12 +1,12 @@
 import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import openContacts from '../../src/apis/contacts/index.ts'
-import { check } from '../../src/check/index.ts'
-import { call, startApi } from '../support/api.ts'
-import { preparedDataDir } from '../support/database.ts'
-import { folderWith, projectRoot } from '../support/files.ts'
-import { startShop } from '../support/shop.ts'
-import { startWords } from '../support/words.ts'
+import openContacts from '../../../src/apis/contacts/index.ts'
+import { check } from '../../../src/check/index.ts'
+import { call, startApi } from '../../support/api.ts'
+import { preparedDataDir } from '../../support/database.ts'
+import { folderWith, projectRoot } from '../../support/files.ts'
+import { startShop } from '../../support/shop.ts'
+import { startWords } from '../../support/words.ts'
 
 async function startContacts() {
   onTestFinished(() => vi.unstubAllEnvs())

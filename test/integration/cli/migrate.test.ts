@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { runCli } from '../support/cli.ts'
-import { runCommand } from '../support/command.ts'
-import { folderWith } from '../support/files.ts'
-import { DATASOURCE, note } from './support.ts'
+import { DATASOURCE, note } from '../../migrate/support.ts'
+import { runCli } from '../../support/cli.ts'
+import { runCommand } from '../../support/command.ts'
+import { folderWith } from '../../support/files.ts'
 
 /** Each run makes a database. */
 const SLOW = { timeout: 300_000 }
