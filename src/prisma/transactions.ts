@@ -1,6 +1,6 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { writeOf } from '../webhooks/queued.ts'
 import { shareTransactions } from './client-internals.ts'
+import { HeldStorage } from './held-storage.ts'
 
 /** What every generated client has, whatever its models. */
 export interface AnyClient {
@@ -31,11 +31,8 @@ interface Joined<Client> {
 type Work = ((client: AnyClient) => unknown) | PromiseLike<unknown>[]
 type Members = Record<string | symbol, unknown>
 
-/**
- * The innermost transaction of each client. All clients share one storage, since Node never frees one that was used,
- * and each adds to the cost of every promise in the process.
- */
-const scopes = new AsyncLocalStorage<ReadonlyMap<AnyClient, Scope>>()
+/** The innermost transaction of each client. All share one storage, since each would add to the cost of every promise. */
+const scopes = new HeldStorage<ReadonlyMap<AnyClient, Scope>>()
 
 /**
  * Wraps a client so that each query runs in the innermost `$transaction` around it, with no `tx` passed down.
@@ -91,6 +88,7 @@ export function joinTransactions<Client extends AnyClient>(root: Client): Joined
     outer?: Scope,
   ): Promise<unknown> {
     const scope: Scope = { client: parent, outer, state: 'open', turn: Promise.resolve() }
+    scopes.hold()
     try {
       const result = await parent.$transaction((client) => {
         scope.client = client
@@ -102,6 +100,10 @@ export function joinTransactions<Client extends AnyClient>(root: Client): Joined
     } catch (error) {
       scope.state = 'undone'
       throw error
+    } finally {
+      // Work that outlives a rollback must still be refused. After a commit it needs no scope.
+      if (scope.state === 'undone') scopes.releaseWhenUnreachable(scope)
+      else scopes.release()
     }
   }
 
