@@ -24,9 +24,34 @@ type PageArgs<Model> = Omit<
   limit: number
   /** The `nextCursor` or `prevCursor` of another page. */
   cursor?: string
+  /**
+   * For a filter that `where` cannot express, such as a search in SQL. It returns the ids of the first `take` matches in
+   * the range, and the page is made of those rows. Call `findPage` in a `RepeatableRead` transaction, so that both
+   * queries see the same rows.
+   */
+  findIds?(range: PageRange): Promise<unknown[]>
+}
+
+/** The part of a sorted list that a page is taken from. `findPage` gives it to `findIds`. */
+export interface PageRange {
+  /** Rows are ordered by this field, and then by `id`. */
+  field: string
+  /** The direction of both. */
+  ascending: boolean
+  /** Only rows whose pair `(field, id)` compares to `(value, id)` in this way. Undefined at the start of the list. */
+  from: { operator: '>' | '>=' | '<' | '<='; value: unknown; id: unknown } | undefined
+  /** How many rows are needed. */
+  take: number
 }
 
 type Row = Record<string, unknown>
+
+interface OwnArgs {
+  sort?: string
+  limit: number
+  cursor?: string
+  findIds?(range: PageRange): Promise<unknown[]>
+}
 
 interface AnyModel {
   fields: Record<string, { typeName: string } | undefined>
@@ -43,7 +68,7 @@ export async function findPage<Model extends { fields: { id: object } }, const A
   model: Model,
   args: Args,
 ): Promise<Page<RowOf<Model, Args>>> {
-  const { sort = 'id', limit, cursor, ...query } = args as { sort?: string; limit: number; cursor?: string }
+  const { sort = 'id', limit, cursor, findIds, ...query } = args as OwnArgs
   const { fields } = model as unknown as AnyModel
   const field = sort.replace(/^-/, '')
   const [valueType, idType] = [fields[field]?.typeName, fields.id?.typeName]
@@ -55,7 +80,10 @@ export async function findPage<Model extends { fields: { id: object } }, const A
   const from = cursor ? readCursor(cursor, sort, valueType, idType) : undefined
   const backward = from?.side.startsWith('<') ?? false
   const ascending = sort.startsWith('-') === backward
-  const rows = await findBeyond(model as unknown as AnyModel, query, { field, ascending, from, take: limit + 1 })
+  const seek = { field, ascending, from, take: limit + 1 }
+  const rows = findIds
+    ? await findIn(model as unknown as AnyModel, query, seek, { id: { in: await findIds(rangeOf(seek)) } })
+    : await findBeyond(model as unknown as AnyModel, query, seek)
   const items = rows.slice(0, limit)
   const beside = (row: Row | undefined, side: Cursor['side']): string | undefined =>
     row
@@ -80,16 +108,29 @@ interface Seek {
  */
 async function findBeyond(model: AnyModel, query: { where?: object }, seek: Seek): Promise<Row[]> {
   const { field, ascending, from, take } = seek
-  const orderBy = [...new Set([field, 'id'])].map((name) => ({ [name]: ascending ? 'asc' : 'desc' }))
-  const find = (range: object, count: number): Promise<Row[]> =>
-    model.findMany({ ...query, where: { AND: [query.where ?? {}, range] }, orderBy, take: count })
-  if (!from) return find({}, take)
+  if (!from) return findIn(model, query, seek)
   const beyond = ascending ? 'gt' : 'lt'
   const byId = { id: { [from.side.endsWith('=') ? `${beyond}e` : beyond]: from.id } }
-  if (field === 'id') return find(byId, take)
-  const ties = await find({ [field]: from.value, ...byId }, take)
+  if (field === 'id') return findIn(model, query, seek, byId)
+  const ties = await findIn(model, query, seek, { [field]: from.value, ...byId })
   if (ties.length === take) return ties
-  return [...ties, ...(await find({ [field]: { [beyond]: from.value } }, take - ties.length))]
+  const rest = { ...seek, take: take - ties.length }
+  return [...ties, ...(await findIn(model, query, rest, { [field]: { [beyond]: from.value } }))]
+}
+
+function findIn(model: AnyModel, query: { where?: object }, seek: Seek, range?: object): Promise<Row[]> {
+  const { field, ascending, take } = seek
+  const id = ascending ? 'asc' : 'desc'
+  const orderBy = field === 'id' ? { id } : [{ [field]: id }, { id }]
+  // Prisma walks its arguments several times, so each level that is left out saves time.
+  const where = range && query.where ? { AND: [query.where, range] } : (range ?? query.where)
+  return model.findMany({ ...query, ...(where && { where }), orderBy, take })
+}
+
+function rangeOf({ from, ...seek }: Seek): PageRange {
+  if (!from) return { ...seek, from }
+  const operator = `${seek.ascending ? '>' : '<'}${from.side.endsWith('=') ? '=' : ''}` as const
+  return { ...seek, from: { operator, value: from.value, id: from.id } }
 }
 
 function placeOf(row: Row, field: string, side: Cursor['side']): Cursor {

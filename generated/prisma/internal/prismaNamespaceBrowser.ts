@@ -124,8 +124,7 @@ export const ProductScalarFieldEnum = {
   stock: 'stock',
   categoryId: 'categoryId',
   version: 'version',
-  stockImportVersion: 'stockImportVersion',
-  searchText: 'searchText'
+  stockImportVersion: 'stockImportVersion'
 } as const
 
 export type ProductScalarFieldEnum = (typeof ProductScalarFieldEnum)[keyof typeof ProductScalarFieldEnum]

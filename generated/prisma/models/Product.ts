@@ -54,7 +54,6 @@ export type ProductMinAggregateOutputType = {
   categoryId: number | null
   version: number | null
   stockImportVersion: number | null
-  searchText: string | null
 }
 
 export type ProductMaxAggregateOutputType = {
@@ -67,7 +66,6 @@ export type ProductMaxAggregateOutputType = {
   categoryId: number | null
   version: number | null
   stockImportVersion: number | null
-  searchText: string | null
 }
 
 export type ProductCountAggregateOutputType = {
@@ -80,7 +78,6 @@ export type ProductCountAggregateOutputType = {
   categoryId: number
   version: number
   stockImportVersion: number
-  searchText: number
   _all: number
 }
 
@@ -113,7 +110,6 @@ export type ProductMinAggregateInputType = {
   categoryId?: true
   version?: true
   stockImportVersion?: true
-  searchText?: true
 }
 
 export type ProductMaxAggregateInputType = {
@@ -126,7 +122,6 @@ export type ProductMaxAggregateInputType = {
   categoryId?: true
   version?: true
   stockImportVersion?: true
-  searchText?: true
 }
 
 export type ProductCountAggregateInputType = {
@@ -139,7 +134,6 @@ export type ProductCountAggregateInputType = {
   categoryId?: true
   version?: true
   stockImportVersion?: true
-  searchText?: true
   _all?: true
 }
 
@@ -239,7 +233,6 @@ export type ProductGroupByOutputType = {
   categoryId: number | null
   version: number
   stockImportVersion: number | null
-  searchText: string | null
   _count: ProductCountAggregateOutputType | null
   _avg: ProductAvgAggregateOutputType | null
   _sum: ProductSumAggregateOutputType | null
@@ -275,7 +268,6 @@ export type ProductWhereInput = {
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
   stockImportVersion?: Prisma.IntNullableFilter<"Product"> | number | null
-  searchText?: Prisma.StringNullableFilter<"Product"> | string | null
   category?: Prisma.XOR<Prisma.CategoryNullableScalarRelationFilter, Prisma.CategoryWhereInput> | null
   images?: Prisma.FileListRelationFilter
   orderItems?: Prisma.OrderItemListRelationFilter
@@ -291,7 +283,6 @@ export type ProductOrderByWithRelationInput = {
   categoryId?: Prisma.SortOrderInput | Prisma.SortOrder
   version?: Prisma.SortOrder
   stockImportVersion?: Prisma.SortOrderInput | Prisma.SortOrder
-  searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   category?: Prisma.CategoryOrderByWithRelationInput
   images?: Prisma.FileOrderByRelationAggregateInput
   orderItems?: Prisma.OrderItemOrderByRelationAggregateInput
@@ -310,7 +301,6 @@ export type ProductWhereUniqueInput = Prisma.AtLeast<{
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
   stockImportVersion?: Prisma.IntNullableFilter<"Product"> | number | null
-  searchText?: Prisma.StringNullableFilter<"Product"> | string | null
   category?: Prisma.XOR<Prisma.CategoryNullableScalarRelationFilter, Prisma.CategoryWhereInput> | null
   images?: Prisma.FileListRelationFilter
   orderItems?: Prisma.OrderItemListRelationFilter
@@ -326,7 +316,6 @@ export type ProductOrderByWithAggregationInput = {
   categoryId?: Prisma.SortOrderInput | Prisma.SortOrder
   version?: Prisma.SortOrder
   stockImportVersion?: Prisma.SortOrderInput | Prisma.SortOrder
-  searchText?: Prisma.SortOrderInput | Prisma.SortOrder
   _count?: Prisma.ProductCountOrderByAggregateInput
   _avg?: Prisma.ProductAvgOrderByAggregateInput
   _max?: Prisma.ProductMaxOrderByAggregateInput
@@ -347,7 +336,6 @@ export type ProductScalarWhereWithAggregatesInput = {
   categoryId?: Prisma.IntNullableWithAggregatesFilter<"Product"> | number | null
   version?: Prisma.IntWithAggregatesFilter<"Product"> | number
   stockImportVersion?: Prisma.IntNullableWithAggregatesFilter<"Product"> | number | null
-  searchText?: Prisma.StringNullableWithAggregatesFilter<"Product"> | string | null
 }
 
 export type ProductCreateInput = {
@@ -358,7 +346,6 @@ export type ProductCreateInput = {
   stock?: number
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   images?: Prisma.FileCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemCreateNestedManyWithoutProductInput
@@ -374,7 +361,6 @@ export type ProductUncheckedCreateInput = {
   categoryId?: number | null
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
 }
@@ -387,7 +373,6 @@ export type ProductUpdateInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUpdateManyWithoutProductNestedInput
@@ -403,7 +388,6 @@ export type ProductUncheckedUpdateInput = {
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
 }
@@ -418,7 +402,6 @@ export type ProductCreateManyInput = {
   categoryId?: number | null
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
 }
 
 export type ProductUpdateManyMutationInput = {
@@ -429,7 +412,6 @@ export type ProductUpdateManyMutationInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type ProductUncheckedUpdateManyInput = {
@@ -442,7 +424,6 @@ export type ProductUncheckedUpdateManyInput = {
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 export type ProductListRelationFilter = {
@@ -465,7 +446,6 @@ export type ProductCountOrderByAggregateInput = {
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
   stockImportVersion?: Prisma.SortOrder
-  searchText?: Prisma.SortOrder
 }
 
 export type ProductAvgOrderByAggregateInput = {
@@ -487,7 +467,6 @@ export type ProductMaxOrderByAggregateInput = {
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
   stockImportVersion?: Prisma.SortOrder
-  searchText?: Prisma.SortOrder
 }
 
 export type ProductMinOrderByAggregateInput = {
@@ -500,7 +479,6 @@ export type ProductMinOrderByAggregateInput = {
   categoryId?: Prisma.SortOrder
   version?: Prisma.SortOrder
   stockImportVersion?: Prisma.SortOrder
-  searchText?: Prisma.SortOrder
 }
 
 export type ProductSumOrderByAggregateInput = {
@@ -615,7 +593,6 @@ export type ProductCreateWithoutCategoryInput = {
   stock?: number
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
   images?: Prisma.FileCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemCreateNestedManyWithoutProductInput
 }
@@ -629,7 +606,6 @@ export type ProductUncheckedCreateWithoutCategoryInput = {
   stock?: number
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
 }
@@ -673,7 +649,6 @@ export type ProductScalarWhereInput = {
   categoryId?: Prisma.IntNullableFilter<"Product"> | number | null
   version?: Prisma.IntFilter<"Product"> | number
   stockImportVersion?: Prisma.IntNullableFilter<"Product"> | number | null
-  searchText?: Prisma.StringNullableFilter<"Product"> | string | null
 }
 
 export type ProductCreateWithoutOrderItemsInput = {
@@ -684,7 +659,6 @@ export type ProductCreateWithoutOrderItemsInput = {
   stock?: number
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   images?: Prisma.FileCreateNestedManyWithoutProductInput
 }
@@ -699,7 +673,6 @@ export type ProductUncheckedCreateWithoutOrderItemsInput = {
   categoryId?: number | null
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
   images?: Prisma.FileUncheckedCreateNestedManyWithoutProductInput
 }
 
@@ -727,7 +700,6 @@ export type ProductUpdateWithoutOrderItemsInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
 }
@@ -742,7 +714,6 @@ export type ProductUncheckedUpdateWithoutOrderItemsInput = {
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
 }
 
@@ -754,7 +725,6 @@ export type ProductCreateWithoutImagesInput = {
   stock?: number
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
   category?: Prisma.CategoryCreateNestedOneWithoutProductsInput
   orderItems?: Prisma.OrderItemCreateNestedManyWithoutProductInput
 }
@@ -769,7 +739,6 @@ export type ProductUncheckedCreateWithoutImagesInput = {
   categoryId?: number | null
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
   orderItems?: Prisma.OrderItemUncheckedCreateNestedManyWithoutProductInput
 }
 
@@ -797,7 +766,6 @@ export type ProductUpdateWithoutImagesInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   category?: Prisma.CategoryUpdateOneWithoutProductsNestedInput
   orderItems?: Prisma.OrderItemUpdateManyWithoutProductNestedInput
 }
@@ -812,7 +780,6 @@ export type ProductUncheckedUpdateWithoutImagesInput = {
   categoryId?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
 }
 
@@ -825,7 +792,6 @@ export type ProductCreateManyCategoryInput = {
   stock?: number
   version?: number
   stockImportVersion?: number | null
-  searchText?: string | null
 }
 
 export type ProductUpdateWithoutCategoryInput = {
@@ -836,7 +802,6 @@ export type ProductUpdateWithoutCategoryInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUpdateManyWithoutProductNestedInput
 }
@@ -850,7 +815,6 @@ export type ProductUncheckedUpdateWithoutCategoryInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
   images?: Prisma.FileUncheckedUpdateManyWithoutProductNestedInput
   orderItems?: Prisma.OrderItemUncheckedUpdateManyWithoutProductNestedInput
 }
@@ -864,7 +828,6 @@ export type ProductUncheckedUpdateManyWithoutCategoryInput = {
   stock?: Prisma.IntFieldUpdateOperationsInput | number
   version?: Prisma.IntFieldUpdateOperationsInput | number
   stockImportVersion?: Prisma.NullableIntFieldUpdateOperationsInput | number | null
-  searchText?: Prisma.NullableStringFieldUpdateOperationsInput | string | null
 }
 
 
@@ -917,7 +880,6 @@ export type ProductSelect<ExtArgs extends runtime.Types.Extensions.InternalArgs 
   categoryId?: boolean
   version?: boolean
   stockImportVersion?: boolean
-  searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
   images?: boolean | Prisma.Product$imagesArgs<ExtArgs>
   orderItems?: boolean | Prisma.Product$orderItemsArgs<ExtArgs>
@@ -934,7 +896,6 @@ export type ProductSelectCreateManyAndReturn<ExtArgs extends runtime.Types.Exten
   categoryId?: boolean
   version?: boolean
   stockImportVersion?: boolean
-  searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
 }, ExtArgs["result"]["product"]>
 
@@ -948,7 +909,6 @@ export type ProductSelectUpdateManyAndReturn<ExtArgs extends runtime.Types.Exten
   categoryId?: boolean
   version?: boolean
   stockImportVersion?: boolean
-  searchText?: boolean
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
 }, ExtArgs["result"]["product"]>
 
@@ -962,10 +922,9 @@ export type ProductSelectScalar = {
   categoryId?: boolean
   version?: boolean
   stockImportVersion?: boolean
-  searchText?: boolean
 }
 
-export type ProductOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "sku" | "name" | "description" | "price" | "stock" | "categoryId" | "version" | "stockImportVersion" | "searchText", ExtArgs["result"]["product"]>
+export type ProductOmit<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = runtime.Types.Extensions.GetOmit<"id" | "sku" | "name" | "description" | "price" | "stock" | "categoryId" | "version" | "stockImportVersion", ExtArgs["result"]["product"]>
 export type ProductInclude<ExtArgs extends runtime.Types.Extensions.InternalArgs = runtime.Types.Extensions.DefaultArgs> = {
   category?: boolean | Prisma.Product$categoryArgs<ExtArgs>
   images?: boolean | Prisma.Product$imagesArgs<ExtArgs>
@@ -999,7 +958,6 @@ export type $ProductPayload<ExtArgs extends runtime.Types.Extensions.InternalArg
      * The `version` at which an import last set `stock`. It shows that an exported file has been imported before.
      */
     stockImportVersion: number | null
-    searchText: string | null
   }, ExtArgs["result"]["product"]>
   composites: {}
 }
@@ -1435,7 +1393,6 @@ export interface ProductFieldRefs {
   readonly categoryId: Prisma.FieldRef<"Product", 'Int'>
   readonly version: Prisma.FieldRef<"Product", 'Int'>
   readonly stockImportVersion: Prisma.FieldRef<"Product", 'Int'>
-  readonly searchText: Prisma.FieldRef<"Product", 'String'>
 }
     
 

@@ -31,10 +31,26 @@ ALTER TABLE "Product" ADD COLUMN "searchText" TEXT GENERATED ALWAYS AS (search_t
 
 DROP INDEX "Product_text_idx";
 
-CREATE INDEX "Product_searchText_idx" ON "Product" USING GIN ("searchText" gin_trgm_ops);
+-- The keys of the search index: from each character of a word, the next three. Unlike pg_trgm's own index, this one can be
+-- asked for a prefix of a key, so it serves words of one or two characters too, and signs and every script in any locale.
+CREATE FUNCTION search_keys(text) RETURNS tsvector LANGUAGE plpgsql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
+DECLARE
+  plain text := $1;
+  others text[];
+  keys text[];
+BEGIN
+  IF plain COLLATE "C" ~ '[^a-z0-9 ]' THEN
+    SELECT coalesce(string_agg(word, ' ') FILTER (WHERE is_plain), ''), string_to_array(string_agg(word, ' ') FILTER (WHERE NOT is_plain), NULL)
+    INTO plain, others
+    FROM (SELECT word, word COLLATE "C" !~ '[^a-z0-9]' AS is_plain FROM unnest(string_to_array($1, ' ')) AS word) AS words;
+    keys := ARRAY(SELECT concat(a, b, c) FROM unnest(others, others[2:], others[3:]) AS three (a, b, c) WHERE a <> ' ');
+  END IF;
+  -- show_trgm is several times faster, but hashes what is not ASCII, and drops signs. It ends a word with a space, and has
+  -- no key that starts with the word's last letter.
+  RETURN array_to_tsvector(keys || show_trgm(plain));
+END $$;
 
--- Until the new column has statistics, the planner cannot tell a rare word from a common one.
-ANALYZE "Product";
+CREATE INDEX "Product_search_idx" ON "Product" USING GIN (search_keys("searchText"));
 
 ALTER TABLE "Category" ADD COLUMN "searchText" TEXT GENERATED ALWAYS AS (search_text("name")) STORED;
 

@@ -2,15 +2,16 @@ import type { HandlerModule } from 'specbound'
 import { findPage } from 'specbound/prisma'
 import type { Prisma, PrismaClient } from '../../../generated/prisma/client.ts'
 import type { Handlers, Product } from '../../../generated/shop-v2/index.ts'
-import { productFilter } from './catalogue/products.ts'
+import { filterProducts } from './catalogue/product-search.ts'
 import { openShopDatabase } from './start/open-shop.ts'
 
 const include = { category: { select: { id: true, name: true } } } as const
 
 export const version2Handlers = (prisma: PrismaClient): Handlers => ({
   async listProducts({ query: { sort, limit, cursor, ...filters } }) {
-    const where = await productFilter(prisma, filters)
-    const page = await findPage(prisma.product, { where, include, sort, limit, cursor })
+    const page = await filterProducts(prisma, filters, (filter) =>
+      findPage(prisma.product, { ...filter, include, sort, limit, cursor }),
+    )
     return { status: 200, body: { ...page, items: page.items.map(present) } }
   },
 

@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from 'vitest'
+import { beforeAll, describe, expect, test } from 'vitest'
 import { formOf } from '../../support/shop.ts'
 import { patch, sharedShop } from './shared-shop.ts'
 
@@ -53,4 +53,68 @@ test('categories and users are searched in the same way', async () => {
   const { email } = await shop.customer({ name: 'Zoë Müller' })
   expect(await found('cafe the', '/categories')).toEqual(['Thés & cafés'])
   expect([await found('muller zoe', '/users'), await found(email, '/users')]).toEqual([['Zoë Müller'], ['Zoë Müller']])
+})
+
+describe('among more products than a search reads in the sort order', () => {
+  const [COUNT, SORTS] = [1900, ['id', '-id', 'name', '-name', 'price', '-price']]
+  const RARE = ['zq', 'red green', '抹', '抹茶', 'ящик', 'c#', 'a\\b', '2.5%', 'line\nbreak', 'j', '¿¡']
+  let products
+  beforeAll(async () => {
+    const { id } = (await shop.admin.request('/categories', { json: { name: 'Bulk' } })).body
+    // The filler sorts between the rare products in every order, and those tie in name and price.
+    const rare = (name, price) =>
+      RARE.flatMap((description) => [null, id].map((categoryId) => ({ name, price, description, categoryId })))
+    const filler = Array.from({ length: COUNT }, (_, n) => ({
+      name: 'm',
+      price: '5',
+      description: n % 2 ? 'red' : 'green',
+    }))
+    const all = [...rare('b', '1'), ...filler, ...rare('y', '9')].map((product, n) => ({ ...product, sku: `B${n}` }))
+    products = []
+    for (let start = 0; start < all.length; start += 1000) {
+      const json = { items: all.slice(start, start + 1000) }
+      products.push(...(await shop.admin.request('/products/batch', { json })).body.items)
+    }
+  })
+
+  /** The ids of every page, forward and then back. A page of two is looked for among 1,733 rows. */
+  async function walk(query) {
+    const pages = []
+    const read = async (cursor) => {
+      const search = new URLSearchParams({ ...query, limit: '2', ...(cursor && { cursor }) })
+      return (await shop.admin.request(`/products?${search}`)).body
+    }
+    do pages.push(await read(pages.at(-1)?.nextCursor))
+    while (pages.at(-1).nextCursor)
+    if (pages.length > 1) expect((await read(pages.at(-1).prevCursor)).items).toEqual(pages.at(-2).items)
+    return pages.flatMap(({ items }) => items.map(({ id }) => id)).filter((id) => id >= products[0].id)
+  }
+
+  function idsOf(matches, sort = 'id') {
+    const field = sort.replace('-', '')
+    const sorted = products.filter(matches).sort((a, b) => (a[field] > b[field]) - (a[field] < b[field]) || a.id - b.id)
+    return (sort === field ? sorted : sorted.reverse()).map(({ id }) => id)
+  }
+
+  test.each([...RARE, '茶', 'щи', '#', '\\', '.5', 'break'])('%j is found on both sides of the others', async (q) => {
+    const expected = idsOf(({ description }) => description.includes(q))
+    expect(expected.length).toBeGreaterThan(3)
+    expect(await walk({ q })).toEqual(expected)
+  })
+
+  test.each(SORTS)('words that are rarely together are found in the order of %s, with filters too', async (sort) => {
+    const [q, { categoryId }] = ['green red', products[1]]
+    const matches = ({ description }) => description === 'red green'
+    expect(await walk({ q, sort })).toEqual(idsOf(matches, sort))
+    expect(await walk({ q, sort, categoryId })).toEqual(idsOf((one) => matches(one) && one.categoryId, sort))
+    expect(await walk({ q, sort, minPrice: '2' })).toEqual(idsOf((one) => matches(one) && one.price > 2, sort))
+    expect(await walk({ q, sort, maxPrice: '8' })).toEqual(idsOf((one) => matches(one) && one.price < 8, sort))
+  })
+
+  test('a SKU is found, and once if it is also in the text', async () => {
+    const { id, sku } = products.at(-1)
+    expect(await walk({ q: sku })).toEqual([id])
+    const both = await shop.product({ sku: 'XYZZY', name: 'Xyzzy' })
+    expect(await walk({ q: 'XYZZY' })).toEqual([both.id])
+  })
 })

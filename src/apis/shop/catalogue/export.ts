@@ -4,7 +4,7 @@ import type { Prisma, PrismaClient } from '../../../../generated/prisma/client.t
 import type { Handlers, ProductRow, Requests } from '../../../../generated/shop/index.ts'
 import type { Shop } from '../shop.ts'
 import { shopMark, writeStamp } from './export-stamp.ts'
-import { productFilter } from './products.ts'
+import { filterProducts } from './product-search.ts'
 
 const COLUMNS = ['sku', 'name', 'description', 'price', 'stock', 'category', 'exportStamp'] as const
 const ROWS_AT_A_TIME = 1000
@@ -27,15 +27,13 @@ async function* eachProduct(
   { sort, ...filters }: Requests['exportProducts']['query'],
   spell: (price: Prisma.Decimal) => ProductRow.Reply['price'],
 ): AsyncGenerator<ProductRow.Reply> {
-  const query = {
-    where: await productFilter(prisma, filters),
-    include: { category: { select: { name: true } } },
-    sort,
-  } as const
+  const query = { include: { category: { select: { name: true } } }, sort, limit: ROWS_AT_A_TIME } as const
   const shop = await shopMark(prisma)
   let cursor: string | undefined
   do {
-    const page = await findPage(prisma.product, { ...query, limit: ROWS_AT_A_TIME, cursor })
+    const page = await filterProducts(prisma, filters, (filter) =>
+      findPage(prisma.product, { ...filter, ...query, cursor }),
+    )
     for (const { sku, name, description, price, stock, category, categoryId, version } of page.items) {
       const row = { sku, name, description, stock, category: category?.name ?? '' }
       const exportStamp = writeStamp({ ...row, shop, version, categoryId, price: price.toFixed() })

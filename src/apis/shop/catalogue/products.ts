@@ -1,15 +1,17 @@
 import { randomBytes } from 'node:crypto'
 import { Problem, type Violation } from 'specbound'
 import { deleteIfUnchanged, findPage, updateIfUnchanged } from 'specbound/prisma'
-import type { Prisma, PrismaClient, Product as Row } from '../../../../generated/prisma/client.ts'
+import type { PrismaClient, Product as Row } from '../../../../generated/prisma/client.ts'
 import type { Handlers, Product, Replies, Requests } from '../../../../generated/shop/index.ts'
-import { searchFor } from '../search.ts'
 import type { Shop } from '../shop.ts'
+import { filterProducts } from './product-search.ts'
 
 export const productHandlers = ({ prisma }: Shop) =>
   ({
     async listProducts({ query: { sort, limit, cursor, ...filters } }) {
-      const page = await findPage(prisma.product, { where: await productFilter(prisma, filters), sort, limit, cursor })
+      const page = await filterProducts(prisma, filters, (filter) =>
+        findPage(prisma.product, { ...filter, sort, limit, cursor }),
+      )
       return { status: 200, body: { ...page, items: page.items.map(present) } }
     },
 
@@ -52,18 +54,6 @@ async function save(
 ): Promise<Replies['replaceProduct'] & Replies['updateProduct']> {
   await requireCategories(prisma, [body], () => '/categoryId')
   return { status: 200, ...tagged(await updateIfUnchanged(prisma.product, version, { where: { id }, data: body })) }
-}
-
-type Filters = Omit<Requests['exportProducts']['query'], 'sort'>
-
-export async function productFilter(
-  prisma: PrismaClient,
-  { q, categoryId, minPrice, maxPrice }: Filters,
-): Promise<Prisma.ProductWhereInput> {
-  const OR = q?.trim()
-    ? [await searchFor(prisma, q, ['name', 'description']), { sku: { in: [q, q.trim()] } }]
-    : undefined
-  return { categoryId, price: { gte: minPrice, lte: maxPrice }, OR }
 }
 
 export function withSku<Given extends { sku?: string | undefined }>(product: Given): Given & { sku: string } {
