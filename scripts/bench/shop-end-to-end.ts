@@ -1,55 +1,103 @@
-import { spawn } from 'node:child_process'
+import assert from 'node:assert/strict'
+import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
-import { median, spread, table, whole } from './figures.ts'
-import { CORES, inProject } from './server-process.ts'
+import { median, rotated, table, whole } from './figures.ts'
+import { CORES, inProject, type ServerProcess, startServer } from './server-process.ts'
 import type { Run } from './shop-prisma-alone.ts'
-import { addCustomers, addProducts, onPglite, onPostgres, withServer, withShop } from './shop-setup.ts'
-import { type Load, type Sample, wrk } from './wrk.ts'
+import { addCustomers, addProducts, answerTo, onPglite, onPostgres, withShop } from './shop-setup.ts'
+import { type Load, wrk } from './wrk.ts'
 
 const PRODUCTS = 10_000
 /** Enough that none reaches the rate limit. Each buys a product of their own. */
 const BUYERS = 500
 const CONNECTIONS = 16
-const WARM_UP = 2
+const WARM_UP = 4
 /** In milliseconds: for the requests that wrk left behind to end. */
 const PAUSE = 150
+const BASE = '/api/v1'
+const PLACES = { PostgreSQL: onPostgres, PGlite: onPglite }
 
-export async function endToEnd(rounds: number, seconds: number): Promise<void> {
+/** Runs a load for some seconds. */
+type Contender = (seconds: number) => Promise<{ rate: number; p99?: number }>
+type Samples = Awaited<ReturnType<Contender>>[]
+
+/** The shop as `specbound build` makes it for production, beside Prisma with no HTTP and Fastify with the same queries. */
+export async function endToEnd(database: keyof typeof PLACES, rounds: number, seconds: number): Promise<void> {
+  const scratch = mkdtempSync(join(tmpdir(), 'specbound-bench-'))
+  const [built, copy] = [join(scratch, 'built'), join(scratch, 'data')]
   const rows: string[][] = []
-  for (const [database, place] of Object.entries({ PostgreSQL: onPostgres, PGlite: onPglite })) {
-    const scratch = mkdtempSync(join(tmpdir(), 'specbound-bench-'))
-    await place(async (env) => {
-      const loads = await prepare(env, scratch)
-      // An embedded database is for one process, so Prisma alone gets a copy.
-      if (env.DATA_DIR) cpSync(env.DATA_DIR, scratch, { recursive: true })
-      await withPrismaAlone({ ...env, DATA_DIR: scratch }, (alone) =>
-        withServer(env, async (url) => {
-          for (const [name, load] of loads) {
-            const [served, direct]: [Sample[], number[]] = [[], []]
-            for (const length of [WARM_UP, ...Array<number>(rounds).fill(seconds)]) {
-              served.push(await wrk(url, load, length, CONNECTIONS))
-              await setTimeout(PAUSE)
-              direct.push(await alone({ name, seconds: length, connections: CONNECTIONS }))
-            }
-            rows.push([database, name, ...figuresOf(served.slice(1), direct.slice(1))])
-          }
-        }),
-      )
-    }).finally(() => rmSync(scratch, { recursive: true }))
-  }
-  console.log(`\n### End to end (a second; ${CONNECTIONS} callers, median of ${rounds} rounds of ${seconds} s)\n`)
-  console.log(table(['database', 'load', 'the shop', 'p99', 'Prisma alone', 'shop / Prisma'], rows))
+  await PLACES[database](async (env) => {
+    const build = ['--import', 'tsx', 'src/cli/main.ts', 'build', '--out', built]
+    execFileSync(process.execPath, build, { cwd: inProject(''), stdio: ['ignore', 'ignore', 'inherit'] })
+    const loads = await prepare(env, scratch)
+    // An embedded database is for one process, so Prisma alone gets a copy.
+    if (env.DATA_DIR) cpSync(env.DATA_DIR, copy, { recursive: true })
+    const shop = await startServer([join(built, 'server.js')], '/readyz', { ...env, ALLOW_EMBEDDED_DATABASE: 'true' })
+    let fastify: ServerProcess | undefined
+    await withPrismaAlone({ ...env, DATA_DIR: copy }, async (alone) => {
+      const peer = ['--import', 'tsx', inProject('scripts/bench/servers/fastify-shop.js')]
+      if (env.DATABASE_URL) fastify = await startServer(peer, `${BASE}/products`, env)
+      for (const [name, load] of loads) {
+        const contenders: Contender[] = [
+          (length) => wrk(shop.origin + BASE, load, length, CONNECTIONS),
+          async (length) => ({ rate: await alone({ name, seconds: length, connections: CONNECTIONS }) }),
+        ]
+        if (fastify && name !== 'order') {
+          const { origin } = fastify
+          assert.deepEqual(await bodyOf(origin, load), await bodyOf(shop.origin, load))
+          contenders.push((length) => wrk(origin + BASE, load, length, CONNECTIONS))
+        }
+        rows.push([name, ...figuresOf(await interleaved(contenders, rounds, seconds))])
+      }
+    }).finally(() => Promise.all([shop.stop(), fastify?.stop()]))
+  }).finally(() => rmSync(scratch, { recursive: true }))
+  const method = `requests a second; ${CONNECTIONS} clients, median and range of ${rounds} rounds of ${seconds} s`
+  console.log(`\n### End to end on ${database} (${method})\n`)
+  const head = ['load', 'the shop', 'p99', 'Prisma alone', 'shop / Prisma', 'Fastify', 'shop / Fastify']
+  const width = rows[0]?.length ?? 0
+  console.log(
+    table(
+      head.slice(0, width),
+      rows.map((row) => Array.from({ length: width }, (_, at) => row[at] ?? '')),
+    ),
+  )
 }
 
-function figuresOf(served: Sample[], direct: number[]): string[] {
-  const rates = served.map(({ rate }) => rate)
-  const rate = (values: number[]): string => `${whole(median(values))} ${spread(values)}`
-  const p99 = median(served.map((sample) => sample.p99))
-  return [rate(rates), `${whole(p99)} ms`, rate(direct), (median(rates) / median(direct)).toFixed(2)]
+async function bodyOf(origin: string, { path }: Load): Promise<unknown> {
+  return (await answerTo(origin + BASE + path)).json()
+}
+
+async function interleaved(contenders: Contender[], rounds: number, seconds: number): Promise<Samples[]> {
+  const runs = contenders.map((run) => ({ run, samples: [] as Samples }))
+  for (let round = 0; round <= rounds; round++) {
+    for (const { run, samples } of rotated(runs, round)) {
+      samples.push(await run(round === 0 ? WARM_UP : seconds))
+      await setTimeout(PAUSE)
+    }
+  }
+  return runs.map(({ samples }) => samples.slice(1))
+}
+
+/** A ratio is taken within each round, since the machine's speed drifts. */
+function figuresOf([shop = [], ...others]: Samples[]): string[] {
+  const ranged = (values: number[], write: (value: number) => string): string =>
+    `${write(median(values))} (${write(Math.min(...values))} to ${write(Math.max(...values))})`
+  const rate = (samples: Samples): string =>
+    ranged(
+      samples.map((sample) => sample.rate),
+      whole,
+    )
+  const ratio = (other: Samples): string =>
+    ranged(
+      shop.map((sample, round) => sample.rate / Number(other[round]?.rate)),
+      (value) => value.toFixed(2),
+    )
+  const p99 = `${whole(median(shop.map((sample) => Number(sample.p99))))} ms`
+  return [rate(shop), p99, ...others.flatMap((other) => [rate(other), ratio(other)])]
 }
 
 async function prepare(env: NodeJS.ProcessEnv, folder: string): Promise<[Run['name'], Load][]> {

@@ -42,11 +42,13 @@ async function xlsxOf(bytes: number, cents: number): Promise<Upload> {
 }
 
 /** Each import has a server of its own, since the peak is that of the process's whole life. */
-export async function importMemory(megabytes: number): Promise<void> {
+export async function importMemory(megabytes: number, formats: string[], databases: string[]): Promise<void> {
   const rows: string[][] = []
   for (const [format, make] of Object.entries({ CSV: csvOf, XLSX: xlsxOf })) {
+    if (!formats.includes(format)) continue
     const uploads = { created: await make(megabytes * 1e6, 50), updated: await make(megabytes * 1e6, 75) }
     for (const [database, place] of Object.entries({ PostgreSQL: onPostgres, PGlite: onPglite })) {
+      if (!databases.includes(database)) continue
       await place(async (env) => {
         const headers = await withShop(env, asAdmin)
         for (const [outcome, upload] of Object.entries(uploads)) {

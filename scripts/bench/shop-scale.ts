@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict'
 import pg from 'pg'
 import { createApi } from 'specbound'
-import { findPage } from 'specbound/prisma'
-import { Prisma, type PrismaClient } from '../../generated/prisma/client.ts'
-import { productFilter } from '../../src/apis/shop/catalogue/products.ts'
+import type { PrismaClient } from '../../generated/prisma/client.ts'
 import { shopModule } from '../../src/apis/shop/index.ts'
 import { placeOrder } from '../../src/apis/shop/orders/place-order.ts'
 import { writeCursor } from '../../src/prisma/cursor.ts'
@@ -36,7 +34,7 @@ const pageAt = async (url: string): Promise<{ items: unknown[]; nextCursor?: str
 export function catalogueAtScale(products: number): Promise<void> {
   return onPostgres(async (env) => {
     const { lists, headers } = await withShop(env, async (shop) => {
-      await addProducts(shop.prisma, products)
+      await addProducts(shop.prisma, products, { searchIndex: false })
       return { lists: await Promise.all(LISTS.map((list) => pagesOf(shop.prisma, list))), headers: await asAdmin(shop) }
     })
     await withServer(env, async (url, server) => {
@@ -109,71 +107,6 @@ async function download(
     memory = Math.max(memory, server.memory())
   }
   return { bytes, lines, memory, seconds: (performance.now() - started) / 1000 }
-}
-
-const SEARCH_REPEATS = 5
-const SORTS = ['id', 'name', '-price'] as const
-const DESCRIPTION = Prisma.sql`concat_ws(' ', 'Boxed.', CASE WHEN n % 2 = 0 THEN 'Crème' ELSE 'Thé vert' END,
-  CASE WHEN n % 211 = 0 THEN 'brûlée' END, CASE WHEN n % 20011 = 0 THEN 'Anton’s gumbo' END)`
-const SEARCHES = [
-  ['creme', 'in every second product'],
-  ['brulee', 'in 1 of 211'],
-  ['gumbo anton', 'in 1 of 20,011'],
-  ['boxed gumbo', 'one common, one rare'],
-  ['saffron', 'absent'],
-  ['creme vert', 'both common, never together'],
-  ['zq', 'absent, and too short for the index'],
-] as const
-
-export function searchAtScale(products: number): Promise<void> {
-  return onPostgres((env) =>
-    withShop(env, async ({ prisma }) => {
-      await addProducts(prisma, products, DESCRIPTION)
-      const rows: string[][] = []
-      for (const [q, kind] of SEARCHES) {
-        const row = [`\`${q}\``, kind]
-        for (const sort of SORTS) row.push(await timeSearch(prisma, q, sort))
-        rows.push(row)
-      }
-      const method = `first / second page, median of ${SEARCH_REPEATS}, without HTTP`
-      console.log(`\n### Search among ${whole(products)} products (${method})\n`)
-      console.log(table(['q', 'words', ...SORTS.map((sort) => `\`sort=${sort}\``)], rows))
-    }),
-  )
-}
-
-async function timeSearch(prisma: PrismaClient, q: string, sort: (typeof SORTS)[number]): Promise<string> {
-  const search = async (cursor?: string): Promise<{ nextCursor?: string }> =>
-    findPage(prisma.product, { where: await productFilter(prisma, { q }), sort, limit: PAGE, cursor })
-  const access = await planOf(prisma, search)
-  const { nextCursor } = await search()
-  const medians: string[] = []
-  for (const cursor of nextCursor ? [undefined, nextCursor] : [undefined]) {
-    const times: number[] = []
-    for (let round = 0; round < SEARCH_REPEATS; round++) {
-      const started = performance.now()
-      await search(cursor)
-      times.push(performance.now() - started)
-    }
-    medians.push(median(times).toFixed(1))
-  }
-  return `${medians.join(' / ')} ms, ${access}`
-}
-
-/** How PostgreSQL reads the table for the last statement that `work` sends, by EXPLAIN ANALYZE. */
-async function planOf(prisma: PrismaClient, work: () => Promise<unknown>): Promise<string> {
-  const { query } = pg.Client.prototype
-  let [sql, values] = ['', [] as unknown[]]
-  pg.Client.prototype.query = new Proxy(query, {
-    apply(target, client, args) {
-      ;[sql, values] = [args[0].text, args[0].values ?? args[1]]
-      return Reflect.apply(target, client, args)
-    },
-  })
-  await work().finally(() => Object.assign(pg.Client.prototype, { query }))
-  const plan = JSON.stringify(await prisma.$queryRawUnsafe(`EXPLAIN ANALYZE ${sql}`, ...values))
-  if (plan.includes('Product_searchText_idx')) return 'trigram index'
-  return plan.includes('Seq Scan') ? 'whole table' : 'sort index'
 }
 
 /** Counts what pg is asked to send, with the shop in this process. */

@@ -72,12 +72,12 @@ export async function answerTo(url: string, init?: RequestInit): Promise<Respons
 
 /**
  * Names and prices are in no order, and prices tie. `description` is SQL, in which `n` is the product's number.
- * The indexes are built afterwards, which is several times faster.
+ * The indexes are built afterwards, which is several times faster. That of the search takes longest, and can be left out.
  */
 export async function addProducts(
   prisma: PrismaClient,
   count: number,
-  description = Prisma.sql`'Boxed.'`,
+  { description = Prisma.sql`'Boxed.'`, searchIndex = true } = {},
 ): Promise<void> {
   const indexes = await prisma.$queryRaw<{ name: string; definition: string }[]>`
     SELECT indexname::text AS name, indexdef AS definition FROM pg_indexes
@@ -85,11 +85,20 @@ export async function addProducts(
   for (const { name } of indexes) await prisma.$executeRawUnsafe(`DROP INDEX "${name}"`)
   await prisma.$executeRaw`
     INSERT INTO "Category" (name, "nameKey") SELECT 'Shelf ' || n, 'shelf ' || n FROM generate_series(1, ${CATEGORIES}::int) AS n`
-  await prisma.$executeRaw`
-    INSERT INTO "Product" (sku, name, description, price, stock, "categoryId")
-    SELECT 'S' || n, 'Item ' || left(md5(n::text), 8), ${description}, n::bigint * 7919 % 49999 / 100.0, 1000000, 1 + n % ${CATEGORIES}::int
-    FROM generate_series(1, ${count}::int) AS n`
-  for (const { definition } of indexes) await prisma.$executeRawUnsafe(definition)
+  // A foreign key is checked faster for all rows at once.
+  const [{ key }] = await prisma.$queryRaw<[{ key: string }]>`
+    SELECT pg_get_constraintdef(oid) AS key FROM pg_constraint WHERE conname = 'Product_categoryId_fkey'`
+  await prisma.$executeRaw`ALTER TABLE "Product" DROP CONSTRAINT "Product_categoryId_fkey"`
+  const insert = (first: number, last: number): Promise<number> => prisma.$executeRaw`
+    INSERT INTO "Product" (id, sku, name, description, price, stock, "categoryId")
+    SELECT n, 'S' || n, 'Item ' || left(md5(n::text), 8), ${description}, n::bigint * 7919 % 49999 / 100.0, 1000000, 1 + n % ${CATEGORIES}::int
+    FROM generate_series(${first}::int, ${last}::int) AS n`
+  const half = Math.floor(count / 2)
+  await Promise.all([insert(1, half), insert(half + 1, count)])
+  await prisma.$executeRaw`SELECT setval('"Product_id_seq"', ${count})`
+  await prisma.$executeRawUnsafe(`ALTER TABLE "Product" ADD CONSTRAINT "Product_categoryId_fkey" ${key}`)
+  const wanted = indexes.filter(({ name }) => searchIndex || name !== 'Product_search_idx')
+  await Promise.all(wanted.map(({ definition }) => prisma.$executeRawUnsafe(definition)))
   await prisma.$executeRaw`VACUUM ANALYZE "Product"`
 }
 
