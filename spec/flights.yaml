@@ -33,7 +33,7 @@ paths:
                   id: { type: string, format: uuid }
           links:
             self: { operationId: getSearch, parameters: { id: $response.body#/id } }
-        "400": { description: The query does not fit this contract. }
+        "400": { description: The query does not match this contract. }
 
   /searches/{id}:
     get:

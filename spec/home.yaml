@@ -159,7 +159,7 @@ paths:
     post:
       operationId: createRule
       summary: Add a rule
-      description: A new rule may hold at once, but only a reading fires it.
+      description: A new rule fires only on a new reading, even if its condition is already true.
       requestBody:
         required: true
         content:
@@ -222,7 +222,7 @@ components:
     cursor: { name: cursor, in: query, schema: { type: string } }
 
   responses:
-    Invalid: { description: A parameter or the body does not fit this contract. }
+    Invalid: { description: A parameter or the body does not match this contract. }
     NotFound: { description: There is nothing with this id. }
     Sensor:
       description: The sensor.

@@ -109,7 +109,7 @@ components:
       schema: { type: integer, minimum: 1, maximum: 2147483647 }
 
   responses:
-    Invalid: { description: A parameter or the body does not fit this contract. }
+    Invalid: { description: A parameter or the body does not match this contract. }
     NotFound: { description: There is no such restaurant or reservation. }
     Reservation:
       description: The reservation.

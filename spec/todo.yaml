@@ -66,7 +66,7 @@ components:
         application/json: { schema: { $ref: "#/components/schemas/Todo" } }
 
   responses:
-    Invalid: { description: A parameter or the body does not fit this contract. }
+    Invalid: { description: A parameter or the body does not match this contract. }
     NotFound: { description: There is no such to-do. }
     Todo:
       description: The to-do.

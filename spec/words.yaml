@@ -4,7 +4,7 @@ info:
   version: 1.0.0
   description: |
     Upload a text, and walk through its words from the most frequent to the least.
-    The server keeps no place for a client: each answer links to the steps that can follow it.
+    The server keeps no session state: each response links to the steps that can follow it.
   license: { name: MIT, identifier: MIT }
 servers:
   - url: /
@@ -128,7 +128,7 @@ components:
 
   responses:
     Invalid:
-      description: A parameter or the body does not fit this contract.
+      description: A parameter or the body does not match this contract.
     NotFound:
       description: There is no such text or rank.
     Text:

@@ -41,7 +41,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    *
    * Delete a product
    *
-   * Its images go with it. Orders keep its name and price.
+   * Its images are deleted too. Orders keep its name and price.
    */
   deleteProduct: (request: Requests<Caller>["deleteProduct"]) => $Awaitable<Replies["deleteProduct"]>
   /**
@@ -55,7 +55,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    *
    * Add images to a product
    *
-   * PNG, JPEG, GIF, WebP or AVIF, as their bytes show.
+   * PNG, JPEG, GIF, WebP or AVIF, detected from the file's content.
    */
   addProductImages: (request: Requests<Caller>["addProductImages"]) => $Awaitable<Replies["addProductImages"]>
   /**
@@ -201,7 +201,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    *
    * Remove a user
    *
-   * Their tokens end, their files go and their pending orders are cancelled. Paid orders keep their name and email address.
+   * Their tokens are revoked, their files are deleted and their pending orders are cancelled. Paid orders keep their name and email address.
    */
   deleteUser: (request: Requests<Caller>["deleteUser"]) => $Awaitable<Replies["deleteUser"]>
   /**
@@ -209,7 +209,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
    *
    * Change a password
    *
-   * Every token of that user ends. An admin can set another user's without the current one.
+   * Every token of that user is revoked. An admin can set another user's password without the current one.
    */
   changePassword: (request: Requests<Caller>["changePassword"]) => $Awaitable<Replies["changePassword"]>
   /**
@@ -472,7 +472,7 @@ export type Security<Caller extends specbound.Principal = specbound.Principal> =
   login: specbound.Verifier<string, Caller>
 }
 
-/** What each handler is given. */
+/** The request that each handler receives. */
 export type Requests<Caller extends specbound.Principal = specbound.Principal> = {
   listProducts: specbound.RequestContext & {
     params: {}
@@ -504,7 +504,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: {}
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -536,7 +536,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -550,7 +550,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -578,7 +578,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -623,7 +623,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -638,7 +638,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: {}
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -677,7 +677,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
       dryRun: boolean
     }
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -728,7 +728,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: {}
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -748,7 +748,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -760,7 +760,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -804,7 +804,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
       dryRun: boolean
     }
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -867,7 +867,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Uuid }
     query: {}
     headers: {
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -881,7 +881,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Uuid }
     query: {}
     headers: {
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -956,7 +956,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: {}
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -988,7 +988,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -1000,7 +1000,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -1012,7 +1012,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -1024,9 +1024,9 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -1038,7 +1038,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -1050,9 +1050,9 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -1064,9 +1064,9 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -1078,9 +1078,9 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -1092,9 +1092,9 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Id }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
-      /** The `ETag` that was read. If it has changed since, the answer is 412. */
+      /** The `ETag` that was read. If it has changed since, the response is 412. */
       "if-match"?: string
       [name: string]: unknown
     }
@@ -1122,7 +1122,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: {}
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -1182,7 +1182,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: {}
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -1250,7 +1250,7 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: {}
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
@@ -1293,14 +1293,14 @@ export type Requests<Caller extends specbound.Principal = specbound.Principal> =
     params: { id: Uuid }
     query: {}
     headers: {
-      /** Any unique text. Sent again within a day, the request gets its first answer and does nothing more. */
+      /** Any unique string. A retry with the same key within a day gets the original response and has no further effect. */
       "idempotency-key"?: string
       [name: string]: unknown
     }
     cookies: {}
     body: {
       /**
-       * Seconds for which the earlier secrets sign too. Use 0 if one has leaked.
+       * How many seconds events are still signed with the earlier secrets as well. Use 0 if one has leaked.
        * @default 86400
        */
       overlap: number
@@ -2854,6 +2854,6 @@ export type $File = string | specbound.Bytes | specbound.Download<string | specb
 export type $Headers = { [name: string]: specbound.HeaderValue | undefined }
 export type $Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9
 export type $ToNumber<Text> = Text extends `${infer Value extends number}` ? Value : never
-/** The statuses that start with one of these digits, but for those that are declared by themselves. */
+/** The statuses that start with one of these digits, except those that are declared individually. */
 export type $Status<First extends number, Declared = never> = $Except<$ToNumber<`${First}${$Digit}${$Digit}`>, Declared>
 export type $Except<All, Some> = All extends Some ? never : All

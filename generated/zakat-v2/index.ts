@@ -48,7 +48,7 @@ export type Handlers<Caller extends specbound.Principal = specbound.Principal> =
 /** A verifier for each security scheme. */
 export type Security<Caller extends specbound.Principal = specbound.Principal> = {}
 
-/** What each handler is given. */
+/** The request that each handler receives. */
 export type Requests<Caller extends specbound.Principal = specbound.Principal> = {
   listAccounts: specbound.RequestContext & {
     params: {}
@@ -202,6 +202,6 @@ export type $File = string | specbound.Bytes | specbound.Download<string | specb
 export type $Headers = { [name: string]: specbound.HeaderValue | undefined }
 export type $Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9
 export type $ToNumber<Text> = Text extends `${infer Value extends number}` ? Value : never
-/** The statuses that start with one of these digits, but for those that are declared by themselves. */
+/** The statuses that start with one of these digits, except those that are declared individually. */
 export type $Status<First extends number, Declared = never> = $Except<$ToNumber<`${First}${$Digit}${$Digit}`>, Declared>
 export type $Except<All, Some> = All extends Some ? never : All

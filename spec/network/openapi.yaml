@@ -316,7 +316,7 @@ components:
       schema: { $ref: "schemas.yaml#/Id" }
 
   responses:
-    Invalid: { description: A parameter or the body does not fit this contract. }
+    Invalid: { description: A parameter or the body does not match this contract. }
     Unauthorized: { description: The token is missing or wrong. }
     Forbidden: { description: This token may only read. }
     NotFound: { description: "There is no such switch, port, link or flow." }

@@ -22,12 +22,12 @@ parameters:
   ifMatch:
     name: If-Match
     in: header
-    description: The `ETag` that was read. If it has changed since, the answer is 412.
+    description: The `ETag` that was read. If it has changed since, the response is 412.
     schema: { type: string }
   idempotencyKey:
     name: Idempotency-Key
     in: header
-    description: Any unique text. Sent again within a day, the request gets its first answer and does nothing more.
+    description: Any unique string. A retry with the same key within a day gets the original response and has no further effect.
     schema: { type: string, minLength: 1, maxLength: 255 }
 
 headers:

@@ -23,7 +23,7 @@ collection:
   post:
     operationId: addProductImages
     summary: Add images to a product
-    description: PNG, JPEG, GIF, WebP or AVIF, as their bytes show.
+    description: PNG, JPEG, GIF, WebP or AVIF, detected from the file's content.
     tags: [Products]
     parameters:
       - $ref: "common.yaml#/parameters/idempotencyKey"

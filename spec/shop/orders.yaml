@@ -147,7 +147,7 @@ responses:
     content:
       application/json:
         schema: { $ref: "#/schemas/Order" }
-    # The order's state machine. Each step is offered in the states that allow it, to the callers who may take it.
+    # The order's state machine. Each step is offered in the states that allow it, to the users who may take it.
     links:
       self: { operationId: getOrder, parameters: &order { id: $response.body#/id } }
       customer: { operationId: getUser, parameters: { id: $response.body#/userId } }

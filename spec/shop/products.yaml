@@ -3,7 +3,7 @@ collection:
     operationId: listProducts
     summary: List products
     tags: [Products]
-    # Open to all. A caller who is signed in also gets the links that are theirs to follow.
+    # Open to all. An authenticated user also gets the links that they may follow.
     security: [{}, { login: [] }]
     x-cache: public, max-age=5
     parameters:
@@ -87,7 +87,7 @@ item:
   delete:
     operationId: deleteProduct
     summary: Delete a product
-    description: Its images go with it. Orders keep its name and price.
+    description: Its images are deleted too. Orders keep its name and price.
     tags: [Products]
     parameters:
       - $ref: "common.yaml#/parameters/ifMatch"

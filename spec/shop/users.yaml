@@ -74,7 +74,7 @@ item:
   delete:
     operationId: deleteUser
     summary: Remove a user
-    description: Their tokens end, their files go and their pending orders are cancelled. Paid orders keep their name and email address.
+    description: Their tokens are revoked, their files are deleted and their pending orders are cancelled. Paid orders keep their name and email address.
     tags: [Users]
     security: [{ login: [] }]
     parameters:
@@ -88,7 +88,7 @@ password:
   post:
     operationId: changePassword
     summary: Change a password
-    description: Every token of that user ends. An admin can set another user's without the current one.
+    description: Every token of that user is revoked. An admin can set another user's password without the current one.
     tags: [Users]
     security: [{ login: [] }]
     x-rate-limit: { limit: 10, window: 60 }

@@ -97,7 +97,7 @@ rotation:
             properties:
               overlap:
                 type: integer
-                description: Seconds for which the earlier secrets sign too. Use 0 if one has leaked.
+                description: How many seconds events are still signed with the earlier secrets as well. Use 0 if one has leaked.
                 minimum: 0
                 maximum: 2592000
                 default: 86400
@@ -176,7 +176,7 @@ orderEvent:
         application/json:
           schema: { $ref: "#/schemas/OrderEvent" }
     responses: &received
-      2XX: { description: It has arrived. After any other status but 410 it is sent again. }
+      2XX: { description: The event was received. After any other status except 410 it is retried. }
       "410": { description: The endpoint wants no more events. }
 
 pingEvent:

@@ -58,7 +58,7 @@ parameters:
   id: { name: id, in: path, required: true, schema: { type: integer, minimum: 1, maximum: 2147483647 } }
 
 responses:
-  Invalid: { description: A parameter or the body does not fit this contract. }
+  Invalid: { description: A parameter or the body does not match this contract. }
   NotFound: { description: There is no such account. }
   Account:
     description: The account.

@@ -52,7 +52,7 @@ export class Credentials {
     const name = /^apikey$/i.test(scheme) ? parameter('name') : undefined
     const secret = (await terminal.ask(name ? 'API key: ' : 'Token: ', true))?.trim()
     if (secret === undefined) return false
-    if (!/^[\x20-\x7e]+$/.test(secret)) terminal.complain('That is no token or key. Nothing has changed.')
+    if (!/^[\x20-\x7e]+$/.test(secret)) terminal.complain('That is not a valid token or key. Nothing has changed.')
     else if (!name) this.#headers.set('authorization', `${scheme} ${secret}`)
     else if (parameter('in') === 'query') this.#query.set(name, secret)
     else if (parameter('in') === 'cookie') this.#headers.set('cookie', `${name}=${encodeURIComponent(secret)}`)

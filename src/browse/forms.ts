@@ -40,7 +40,9 @@ export async function askRequest(terminal: Terminal, choice: Choice, url: URL, s
     .map(asObject)
     .filter(({ name }) => typeof name === 'string')
   if (url.origin !== start.trusted && properties.some(({ type }) => type === 'password'))
-    throw new BrowseError(`This form would send a password to ${url.origin}. Credentials go to ${start.trusted} alone.`)
+    throw new BrowseError(
+      `This form would send a password to ${url.origin}. Credentials are sent only to ${start.trusted}.`,
+    )
   const inQuery = ['GET', 'HEAD'].includes(method) || (method === 'DELETE' && !contentType)
   if (properties.length === 0) {
     const takesBody = form ? contentType !== undefined && !inQuery : ['POST', 'PUT', 'PATCH'].includes(method)

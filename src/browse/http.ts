@@ -46,7 +46,7 @@ export async function send(
     const url = resolve(location, request.url)
     const keepsMethod = answer.status > 303 || (answer.status < 303 && request.method !== 'POST')
     if (keepsMethod && request.body !== undefined && url.origin !== request.url.origin)
-      throw new BrowseError(`The server wants the form sent on to ${url.origin}. It was not sent there.`)
+      throw new BrowseError(`The server redirected the form to ${url.origin}. It was not sent there.`)
     request = keepsMethod ? { ...request, url } : { url, method: 'GET' }
   }
   throw new BrowseError(`${first.url} redirects more than ${MOST_REDIRECTS} times.`)
@@ -54,7 +54,7 @@ export async function send(
 
 export function resolve(href: string, base?: URL): URL {
   const url = URL.canParse(href, base?.href) ? new URL(href, base) : undefined
-  if (!url || !/^https?:$/.test(url.protocol)) throw new BrowseError(`${href} is no http or https address.`)
+  if (!url || !/^https?:$/.test(url.protocol)) throw new BrowseError(`${href} is not an http or https URL.`)
   return url
 }
 
@@ -77,7 +77,7 @@ async function persist(
       if (!(neverArrived || (wasCut && request.method === 'GET')) || Date.now() >= deadline) {
         const reason =
           name === 'TimeoutError'
-            ? 'no answer in time'
+            ? 'the request timed out'
             : neverArrived
               ? 'nothing listens there'
               : cause?.message || message
@@ -116,7 +116,7 @@ async function bytesOf({ body }: Response, type: string): Promise<Buffer> {
   try {
     for (let next = await reader?.read(); next && !next.done; next = await reader?.read()) {
       size += next.value.length
-      if (size > LARGEST_BODY) throw new BrowseError(`The answer is larger than ${LARGEST_BODY / 1024 / 1024} MiB.`)
+      if (size > LARGEST_BODY) throw new BrowseError(`The response is larger than ${LARGEST_BODY / 1024 / 1024} MiB.`)
       chunks.push(next.value)
     }
   } finally {

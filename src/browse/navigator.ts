@@ -13,7 +13,7 @@ export class Refused extends Error {
   readonly lines: string[]
 
   constructor(page: Page) {
-    super(`The server answered ${page.answer.status}.`)
+    super(`The server responded with ${page.answer.status}.`)
     this.status = page.answer.status
     this.lines = problemOf(page)
   }

@@ -52,10 +52,12 @@ function bodyOf({ data, text, answer }: Page): string[] {
   if (data !== undefined) return isRecord(data) && Object.keys(data).length === 0 ? [] : outline(data, 0)
   if (answer.bytes.length === 0) return []
   if (text === undefined)
-    return [`${answer.bytes.length} bytes of ${answer.type || 'data'}. Keep them with: save <file>`]
+    return [`${answer.bytes.length} bytes of ${answer.type || 'data'}. To save them, type: save <file>`]
   const lines = text.trimEnd().split(/\r?\n/)
   const more = lines.length - MOST_TEXT_LINES
-  return more > 0 ? [...lines.slice(0, MOST_TEXT_LINES), `… and ${more} more lines. Keep all with: save <file>`] : lines
+  return more > 0
+    ? [...lines.slice(0, MOST_TEXT_LINES), `… and ${more} more lines. To save them all, type: save <file>`]
+    : lines
 }
 
 function widest(texts: string[], most: number): number {

@@ -128,7 +128,7 @@ export class HttpCaller implements Caller {
     noteWrite(this.#run, exchange)
     this.#failures = received.failure ? [...this.#failures, received.failure] : []
     if (isDown || this.#failures.filter((each) => each === 'timeout').length >= 3 * MOST_TIMEOUTS) {
-      this.#halted = 'The server stopped answering.'
+      this.#halted = 'The server stopped responding.'
       throw new Halt(this.#halted)
     }
     return exchange

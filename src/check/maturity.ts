@@ -41,9 +41,12 @@ function methods(run: Run, working: Operation[]): Verdict {
   const errors = [...refusals].filter((status) => status >= 400 && status < 500).sort()
   if (used.join() === 'POST') return [false, 'POST is the only method that worked, so nothing is read with GET.']
   if (tunnelled.length * 2 > working.length)
-    return [false, `paths such as ${tunnelled[0]?.path} say what methods should.`]
-  if (errors.length === 0 && refusals.size > 0) return [false, 'no invalid request was answered with a 4xx status.']
-  return [true, `it answers ${used.join(', ')}${errors.length > 0 ? `, and refuses with ${errors.join(', ')}` : ''}.`]
+    return [false, `paths such as ${tunnelled[0]?.path} name an action, which is the job of the HTTP method.`]
+  if (errors.length === 0 && refusals.size > 0) return [false, 'no invalid request got a 4xx status.']
+  return [
+    true,
+    `it returns ${used.join(', ')}${errors.length > 0 ? `, and rejects invalid requests with ${errors.join(', ')}` : ''}.`,
+  ]
 }
 
 function hypermedia(run: Run, working: Operation[]): Verdict {

@@ -1,6 +1,6 @@
 /** What one run found. It is plain data, and holds no credentials. */
 export interface CheckReport {
-  /** There is no fault and no error and, with `requireAll`, every chosen operation was exercised. */
+  /** No test failed, there was no error and, with `requireAll`, every chosen operation was exercised. */
   ok: boolean
   /** The contract's title. */
   title: string
@@ -22,7 +22,7 @@ export interface CheckReport {
   leftBehind: string[]
   /** The writes that went to something which the run did not create. */
   changed: Change[]
-  /** What fails the run although it is no fault of the server's, such as a token that could not be renewed. */
+  /** What fails the run although the server did not cause it, such as a token that could not be renewed. */
   errors: string[]
   /** With `otherUser`, the result of each operation on a user's records. */
   isolation?: IsolationResult[]

@@ -22,11 +22,11 @@ export function resultOf(runs: Run[], operation: Operation, halted: string | und
 function whyNot(run: Run, operation: Operation, halted: string | undefined): string | undefined {
   const { accepted, probed, refused, timeouts } = run.recordOf(operation)
   const resource = run.model.subjectOf(operation)
-  if (accepted) return isCanned(accepted) ? 'A mock answered from its examples.' : probed ? undefined : halted
+  if (accepted) return isCanned(accepted) ? "The response came from a mock's examples." : probed ? undefined : halted
   if (operation.method === 'TRACE') return 'TRACE is never sent, since it echoes credentials.'
   if (!isSafe(operation.method) && !run.settings.write) return 'It needs --write.'
   if (refused) {
-    const answer = `A valid request was answered ${run.ledger.quote(refused)}.`
+    const answer = `A valid request got ${run.ledger.quote(refused)}.`
     if (refused.status === 429) return `${answer} Lift the rate limit, or raise --max-wait.`
     if (refused.status >= 500 || refused.status < 400 || refused.status === 405) return answer
     if ([401, 403].includes(refused.status) && (needsCredentials(operation) || !refused.sent.body)) {
@@ -34,10 +34,10 @@ function whyNot(run: Run, operation: Operation, halted: string | undefined): str
     }
     return `${answer} Give values that work with --value.`
   }
-  if (halted || timeouts > 0) return halted ?? 'It did not answer in time.'
-  if (isSweeping(run, operation)) return 'It would delete or replace what the run did not make.'
+  if (halted || timeouts > 0) return halted ?? 'It did not respond in time.'
+  if (isSweeping(run, operation)) return 'It would delete or replace data that the run did not create.'
   if (resource && !isSafe(operation.method)) {
-    return `The run could not make a ${resource.itemPath} of its own to change. Name one that it may change: --value ${operation.id}.${templateNames(operation.path).at(-1)}=…`
+    return `The run could not create a ${resource.itemPath} to change. Name one that it may change: --value ${operation.id}.${templateNames(operation.path).at(-1)}=…`
   }
-  return 'No valid request was found, or none was answered. Give values with --value.'
+  return 'No valid request was found, or none got a response. Give values with --value.'
 }

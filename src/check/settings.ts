@@ -98,7 +98,9 @@ export function readSettings(contract: Contract, options: RunOptions): Settings 
     (options.tokenUrl ?? options.signInOperation) &&
     ![user, otherUser].some((each) => each?.signIn || each?.register)
   ) {
-    throw new SetupError('There is a place to sign in, but nothing to sign in with. Add --sign-in or --register.')
+    throw new SetupError(
+      'A sign-in operation or token URL is set, but there are no credentials. Add --sign-in or --register.',
+    )
   }
   return {
     origin: url.origin,
@@ -137,7 +139,7 @@ function readOtherUser({ otherUser }: RunOptions, first: UserSettings): UserSett
   const repeats = (part: 'headers' | 'query' | 'signIn'): boolean =>
     Object.entries(other[part] ?? {}).every(([name, value]) => plain(first[part]?.[name]) === plain(value))
   if (repeats('headers') && repeats('query') && repeats('signIn')) {
-    throw new SetupError("The second user's credentials are those of the first. Give another user's.")
+    throw new SetupError("The second user's credentials are the same as the first user's. Give another user's.")
   }
   return other
 }
@@ -156,7 +158,7 @@ function readFailOn(names: string[]): Set<string> {
   const unknown = names.find((name) => !known.includes(name))
   if (unknown === undefined) return new Set(names.includes('warning') ? warnings : names)
   throw new SetupError(
-    `"${unknown}" is no code or level. ${suggest(unknown, known)}Give a warning's code, or "warning" for all.`,
+    `"${unknown}" is not a warning code or a level. ${suggest(unknown, known)}Give a warning's code, or "warning" for all.`,
   )
 }
 

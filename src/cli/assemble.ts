@@ -34,7 +34,7 @@ export async function assembleVersion(
       },
     )
     const missing = api.unimplemented
-    const unanswered = missing.length > 0 ? [`No handler yet, so they answer 501: ${missing.join(', ')}`] : []
+    const unanswered = missing.length > 0 ? [`No handler yet, so they return 501: ${missing.join(', ')}`] : []
     const warnings = [...modules.flatMap((module) => unknownOptions(module, 'module')), ...api.warnings]
     const notes = mocked?.flatMap(({ notes }) => notes) ?? unanswered
     return { api, contracts, notes: [...notes, ...new Set(warnings.map((warning) => `Warning: ${warning}`))] }
@@ -62,7 +62,7 @@ export async function startHandlerModule(
     throw new SetupError(`The handlers in ${path} failed to load.\n${describeFailure(error)}`)
   }
   if (!isObject(exported) || !isObject(exported.handlers ?? (needsHandlers ? undefined : {}))) {
-    throw new SetupError(`${path} must export an object with \`handlers\` by default, like this:\n  ${EXAMPLE}`)
+    throw new SetupError(`${path} must have a default export with \`handlers\`, like this:\n  ${EXAMPLE}`)
   }
   return exported as HandlerModule
 }

@@ -10,7 +10,7 @@ export interface Position {
 
 export interface Finding {
   severity: 'error' | 'warning' | 'advice'
-  /** A stable name for the kind of fault, such as `unresolved-ref`. */
+  /** A stable name for the kind of finding, such as `unresolved-ref`. */
   code: string
   message: string
   remedy: string

@@ -21,7 +21,7 @@ export interface LoadOptions {
   overlays?: readonly (string | URL)[]
 }
 
-/** Reads a contract into the model, or throws a `SetupError` that gives each fault's file, line and remedy. */
+/** Reads a contract into the model, or throws a `SetupError` that gives each error's file, line and fix. */
 export async function loadContract(path: string, options: LoadOptions = {}): Promise<Contract> {
   const { contract, sources } = await examineContract(path, options)
   sources.report.throwErrors()

@@ -20,7 +20,7 @@ export function readAcceptances(path: string): Acceptance[] {
     errors.push({ severity: 'error', code: 'bad-acceptance', message, remedy, position: source.locate(at) })
   }
   const list = source.parse() ?? []
-  if (!Array.isArray(list)) refuse([], 'This must be a list of accepted breaks.', FORM)
+  if (!Array.isArray(list)) refuse([], 'This must be a list of accepted breaking changes.', FORM)
 
   const entries = (Array.isArray(list) ? list : []).map((given: unknown, index) => {
     const entry: Acceptance = { reason: '', position: source.locate([index]) }
@@ -39,9 +39,13 @@ export function readAcceptances(path: string): Acceptance[] {
     const { id, operation, location, code, reason } = entry
     if (!id && !operation && !location) refuse([index], 'This entry has no id, operation or location.', FORM)
     else if (!reason)
-      refuse([index], 'This entry has no reason.', 'Add `reason:`, and say why the break is acceptable.')
+      refuse([index], 'This entry has no reason.', 'Add `reason:`, and say why the breaking change is acceptable.')
     if (code !== undefined && !CODES.some((known) => known === code))
-      refuse([index, 'code'], `"${code}" is not a code of a change.`, `${suggest(code, CODES)}Copy it from the report.`)
+      refuse(
+        [index, 'code'],
+        `"${code}" is not a known change code.`,
+        `${suggest(code, CODES)}Copy it from the report.`,
+      )
     return entry
   })
   if (errors.length > 0) throw new ContractError(errors)
@@ -54,7 +58,9 @@ function open(file: string): Source {
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException
     if (!code && !(error instanceof Unreadable)) throw error
-    throw new SetupError(`The file of accepted breaks, ${file}, cannot be read (${code ?? 'it is too large'}).`)
+    throw new SetupError(
+      `The file of accepted breaking changes, ${file}, cannot be read (${code ?? 'it is too large'}).`,
+    )
   }
 }
 
@@ -71,7 +77,7 @@ export function accept(changes: Change[], entries: Acceptance[]): { changes: Cha
   const warning = {
     severity: 'warning',
     code: 'unused-acceptance',
-    message: 'This entry matches no break.',
+    message: 'This entry matches no breaking change.',
     remedy: 'Remove it once the change is released.',
   } as const
   return { changes: marked, warnings: [...unused].map(({ position }) => ({ ...warning, position })) }

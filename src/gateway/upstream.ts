@@ -52,7 +52,7 @@ export class Upstream {
       bodyTimeout: 0,
       maxHeaderSize: 64 * 1024,
     })
-    const help = 'Requests to which the upstream gave no whole response.'
+    const help = 'Requests to which the upstream sent no complete response.'
     this.#countFailure = runtime.metrics.counter('gateway_upstream_failures_total', help)
   }
 

@@ -40,7 +40,7 @@ export function generateTypes(contract: Contract): string {
   const main = [
     `/** A handler for each operation. */\nexport type Handlers${CALLER} = ${block(handlers)}`,
     `/** A verifier for each security scheme. */\nexport type Security${CALLER} = ${block(verifiers(contract))}`,
-    `/** What each handler is given. */\nexport type Requests${CALLER} = ${block(requests)}`,
+    `/** The request that each handler receives. */\nexport type Requests${CALLER} = ${block(requests)}`,
     `/** What each handler may return. */\nexport type Replies = ${block(replies)}`,
     ...(sends ? [outgoingEvents(contract, types)] : []),
     ...types.declarations(),

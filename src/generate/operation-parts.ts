@@ -9,7 +9,7 @@ export const GROUPS = { path: 'params', query: 'query', header: 'headers', cooki
 
 export const STATUS_TYPES = `type $Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9
 type $ToNumber<Text> = Text extends \`\${infer Value extends number}\` ? Value : never
-/** The statuses that start with one of these digits, but for those that are declared by themselves. */
+/** The statuses that start with one of these digits, except those that are declared individually. */
 type $Status<First extends number, Declared = never> = $Except<$ToNumber<\`\${First}\${$Digit}\${$Digit}\`>, Declared>
 type $Except<All, Some> = All extends Some ? never : All`
 

@@ -16,5 +16,5 @@ export function tooDeep(depth: number): Malformed {
 
 /** Code that copies such a member with `=` changes an object's prototype, so no handler is ever given one. */
 export function refuseProto(name: string): void {
-  if (name === '__proto__') throw new Malformed('must not have a member named __proto__')
+  if (name === '__proto__') throw new Malformed('must not have a field named __proto__')
 }

@@ -229,7 +229,7 @@ class Reader {
     for (const text of texts) this.#left.characters -= text.length
     if (--this.#left.values < 0 || this.#left.characters < 0) {
       const most = `${ALIASED.values} values or ${ALIASED.characters} characters`
-      throw this.#fault(`has aliases that stand for more than ${most}`, [])
+      throw this.#fault(`has aliases that expand to more than ${most}`, [])
     }
     if ('form' in node) return node
     if (level >= this.#depth) throw tooDeep(this.#depth)

@@ -34,10 +34,10 @@ export async function withMissingMocked(
   })
   for (const { id } of readsMock) if (typeof own[id] === 'function') own[id] = refusingMerges(own[id] as Handler)
   const notes = [
-    ['No handler yet, so the mock answers', mocked.map(({ id }) => id)],
+    ['No handler yet, so the mock responds', mocked.map(({ id }) => id)],
     ['No verifier yet, so any credential passes', open],
     [
-      'Their GET is mocked, so If-Match goes by its example and a merge patch is refused',
+      'Their GET is mocked, so If-Match is compared with the ETag of its example and a merge patch is rejected',
       readsMock.map(({ id }) => id),
     ],
   ] as const

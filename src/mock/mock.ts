@@ -69,7 +69,7 @@ export async function createMock(contract: Contract, options: MockOptions = {}, 
       if (exchange.path !== RESET_PATH && exchange.path !== contract.basePath + RESET_PATH) return false
       if (isPreflight(exchange)) allowPreflight(exchange, 'POST')
       else if (exchange.method === 'POST') reset()
-      else throw new Problem(405, 'A reset is a POST.', { headers: { allow: 'POST' } })
+      else throw new Problem(405, 'Use POST to reset the mock.', { headers: { allow: 'POST' } })
       send(exchange, 204)
       return true
     },

@@ -10,8 +10,8 @@ export function summaryOf(contract: Contract, { dynamic }: ExampleSettings, stat
   const source = dynamic ? 'dynamic data' : 'static examples'
   const isSecured = schemesOf(contract.operations).length > 0
   return [
-    ...(state ? routeLines(contract, state, source) : [`Prism answers every operation, with ${source}.`]),
-    ...(isSecured ? ['A secured operation needs its credential, but takes any value.'] : []),
+    ...(state ? routeLines(contract, state, source) : [`Prism responds to every operation, with ${source}.`]),
+    ...(isSecured ? ['A secured operation requires a credential, but accepts any value.'] : []),
   ]
 }
 

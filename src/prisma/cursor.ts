@@ -36,9 +36,9 @@ export function readCursor(text: string, sort: string, valueType: string, idType
   const [ownSort, side, value, id] = parse(text)
   const refuse = (detail: string): Error =>
     invalidRequest([{ in: 'query', pointer: '/cursor', code: 'cursor', detail }])
-  if (typeof ownSort === 'string' && ownSort !== sort) throw refuse('belongs to a list in another order')
+  if (typeof ownSort === 'string' && ownSort !== sort) throw refuse('belongs to a list with a different sort order')
   if (!matches(/^[<>]=?$/)(side) || ownSort !== sort || !CHECKS[valueType]?.(value) || !CHECKS[idType]?.(id)) {
-    throw refuse('is not one that this list gave')
+    throw refuse('is not a cursor that this list returned')
   }
   return { side: side as Cursor['side'], value, id }
 }

@@ -26,7 +26,7 @@ const UNAVAILABLE_STATE = /^(08|53|57|25P03|25006|55P03)/
 const UNAVAILABLE_KIND = /^(DatabaseNotReachable|ConnectionClosed|SocketTimeout|TlsConnectionError|TooManyConnections)$/
 /** pg gives these no code. */
 const UNAVAILABLE_MESSAGE =
-  /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable|The database server does not answer)/
+  /^(Connection terminated|timeout exceeded when trying to connect|Client .* not queryable|The database server does not respond)/
 
 /** A problem for an error of the database that is the request's fault or will pass. It names fields, never values. */
 export function translateError(thrown: unknown): Problem | undefined {
@@ -35,18 +35,19 @@ export function translateError(thrown: unknown): Problem | undefined {
   const cause = (error.meta?.driverAdapterError?.cause ?? error.cause ?? {}) as DriverCause
   const state = cause.originalCode ?? (error.severity ? error.code : undefined) ?? ''
   if (error.code === 'P2028' && error.message.includes('expired transaction')) {
-    return tryAgain('The request took longer than a transaction may, and was undone.')
+    return tryAgain('The request exceeded the transaction time limit, and was rolled back.')
   }
   if (isUnavailable(error, cause, state)) return tryAgain('The database is unavailable.')
-  if (state === '40001' || state === '40P01') return tryAgain('The request clashed with another, and was undone.')
+  if (state === '40001' || state === '40P01')
+    return tryAgain('The request conflicted with a concurrent request, and was rolled back.')
   if (error.code === 'P2025') {
     return new Problem(404, `There is no such ${wordsOf(error.meta?.model ?? error.meta?.modelName)}.`)
   }
   if (state === '23505') return duplicate(error.meta?.modelName, cause)
   if (state === '23503' || state === '23001') return brokenReference(cause.originalMessage ?? error.message)
-  if (state === '23514' || state === '23P01') return new Problem(409, 'The change would break a rule of the data.')
+  if (state === '23514' || state === '23P01') return new Problem(409, 'The change would violate a database constraint.')
   if (state === '22021' || state === '22P05') return new Problem(400, 'Text cannot contain the character U+0000.')
-  if (state === '22P02') return new Problem(400, 'A value does not have the form that its field needs.')
+  if (state === '22P02') return new Problem(400, 'A value has the wrong format for its field.')
   if (['22001', '22003', '22008', '54000', '54001'].includes(state))
     return new Problem(400, 'A value is too large to store.')
   return undefined

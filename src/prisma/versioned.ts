@@ -47,7 +47,7 @@ async function write<Row>(
   const methods = model as unknown as Record<typeof method, (args: Write) => Promise<Row>>
   if (version === undefined) return methods[method](args)
   if (!/^\d+$/.test(String(version)) || Number(version) > LARGEST_INT) {
-    throw new TypeError(`"${version}" is not a row's version. The path's GET must answer \`etag: row.version\`.`)
+    throw new TypeError(`"${version}" is not a row's version. The path's GET must return \`etag: row.version\`.`)
   }
   try {
     return await methods[method]({ ...args, where: { ...args.where, version: Number(version) } })

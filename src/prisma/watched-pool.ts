@@ -20,7 +20,7 @@ export async function watchedPool(config: pg.PoolConfig): Promise<{ pool: pg.Poo
   let silent = false
   let closed = false
 
-  const cut = (socket: Socket): void => void socket.destroy(new Error('The database server does not answer'))
+  const cut = (socket: Socket): void => void socket.destroy(new Error('The database server does not respond'))
   const stream = (): Socket => {
     const socket = new Socket().on('error', (error) => connectionErrors.add(error))
     sockets.add(socket.once('close', () => sockets.delete(socket)))

@@ -54,7 +54,7 @@ export async function createApi(options: ApiOptions): Promise<Api> {
     for (const warning of parts.flatMap(({ contract }) => contract.warnings)) logger.warn(describeFinding(warning))
     for (const warning of [...unknownOptions(options, 'api'), ...api.warnings]) logger.warn(warning)
     const operations = options.passUnhandled ? [] : api.unimplemented
-    if (operations.length > 0) logger.warn({ operations }, 'These operations have no handler, and answer 501')
+    if (operations.length > 0) logger.warn({ operations }, 'These operations have no handler, and return 501')
   }
   const { middleware, unimplemented, fetch, listen, close } = api
   return { middleware, unimplemented, fetch, listen, close }
@@ -124,5 +124,7 @@ export async function assembleApi(
 
 function unmappedErrors({ contract, formatError }: Site): string[] {
   const format = formatError ? undefined : errorFormatOf(contract)
-  return format ? [`${describeErrorFormat(contract, format)} Add \`formatError\` beside the handlers to map them.`] : []
+  return format
+    ? [`${describeErrorFormat(contract, format)} Add \`formatError\` to the handler module to convert them.`]
+    : []
 }

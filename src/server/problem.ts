@@ -85,7 +85,7 @@ function titleOf(status: number): string {
 }
 
 export function timedOut(seconds: number): Problem {
-  const detail = `There was no answer within ${seconds} seconds. The request may still take effect.`
+  const detail = `There was no response within ${seconds} seconds. The request may still take effect.`
   return new Problem(503, detail, { type: problemType('timeout'), title: 'Timeout' })
 }
 

@@ -31,7 +31,7 @@ function expire(exchange: Exchange, pipeline: Pipeline): void {
   if (exchange.wakeReader && !exchange.req.complete) {
     fail(exchange, pipeline, new Problem(408, `The body did not arrive within ${seconds} seconds.`))
   } else {
-    exchange.logError(undefined, `No answer within ${seconds} seconds`)
+    exchange.logError(undefined, `No response within ${seconds} seconds`)
     fail(exchange, pipeline, timedOut(seconds))
   }
   exchange.abort()

@@ -49,7 +49,7 @@ export function bindSite(
     const more = secured.length > 1 ? ` and ${secured.length - 1} more` : ''
     faults.push(
       `The security scheme "${scheme}" protects ${secured[0]?.id}${more}, but has no verifier. ` +
-        `Add \`security: { ${JSON.stringify(scheme)}: async (credential) => principalOrNull }\` beside the handlers.`,
+        `Add \`security: { ${JSON.stringify(scheme)}: async (credential) => principalOrNull }\` to the handler module.`,
     )
   }
   const { aroundHandler = runtime.settings.aroundHandler, formatError = runtime.settings.formatError } = implementation

@@ -32,7 +32,7 @@ export function webhooksWith(settings: WebhookSettings): Webhooks {
     const outbox = outboxes.at(-1) ?? stopped
     if (outbox) return outbox
     throw new Error(
-      'No running API has these webhooks. Put them beside the handlers, as `webhooks`. ' +
+      'No running API has these webhooks. Add them to the handler module, as `webhooks`. ' +
         'A job that starts before the API must first await `webhooks.started`.',
     )
   }

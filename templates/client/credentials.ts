@@ -14,7 +14,7 @@ export function addCookie(headers: Headers, pair: string): void {
   headers.set('cookie', [headers.get('cookie'), pair].filter(Boolean).join('; '))
 }
 
-/** Uses the first alternative for which every credential is at hand. A header that the caller set is kept. */
+/** Uses the first alternative for which every credential is at hand. A header that was set explicitly is kept. */
 export async function authorize(auth: AuthByScheme, plan: Plan, url: URL, headers: Headers): Promise<Destination> {
   for (const schemes of plan.security ?? []) {
     const given = schemes.map(({ scheme }) => Object.getOwnPropertyDescriptor(auth, scheme) && auth[scheme])

@@ -33,7 +33,7 @@ function entriesAt(tags: Tags, url: URL): NonNullable<ReturnType<Tags['get']>>[]
   return [...new Set([url.href, withoutQuery(url)])].flatMap((href) => tags.get(href) ?? [])
 }
 
-/** The tag that the caller chose. */
+/** The ETag that the application passed in. */
 export function givenTag(plan: Plan, { ifMatch }: CallRequest): string | undefined {
   if (!ifMatch) return undefined
   if (typeof ifMatch === 'string') return ifMatch
@@ -65,7 +65,7 @@ export function explainPrecondition(result: AnyResult, wasSent: boolean): void {
   if (result.ok === true || result.status !== (wasSent ? 412 : 428)) return
   const advice = wasSent
     ? "The client added If-Match from its last read or write. If reading again does not help, set the client's option ifMatch to 'declared' or false."
-    : "The client's entity tag came with other credentials, and these are not given the same one. The resource may have changed: read it again, or pass ifMatch."
+    : "The client's ETag was read with other credentials, and the current credentials get a different ETag. The resource may have changed: read it again, or pass ifMatch."
   result.problem.detail = [result.problem.detail, advice].filter(Boolean).join(' ')
 }
 

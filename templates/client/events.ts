@@ -2,7 +2,7 @@ import type { AnyResult, AnySuccess, CallRequest, Plan } from './plan.ts'
 import { ProblemError, type StreamEvent } from './public-types.ts'
 import { pause, retryAfter, retryDelay } from './retries.ts'
 
-/** How many reconnections in a row may bring nothing new, unless the caller asked for `reconnect: true`. */
+/** How many reconnections in a row may bring nothing new, unless `reconnect: true` is set. */
 const MOST_RECONNECTIONS = 5
 /** In milliseconds. A connection that lasted this long with no event was quiet, not faulty. */
 const QUIET_CONNECTION = 10_000

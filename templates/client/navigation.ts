@@ -72,7 +72,7 @@ async function call(connection: Connection, plan: Plan, request: CallRequest, hr
   return Object.assign(result, { follow })
 }
 
-/** Evaluates a link's runtime expressions. The caller's own values win. */
+/** Evaluates a link's runtime expressions. Values that are passed explicitly take precedence. */
 function linkedRequest(
   link: LinkPlan,
   sent: CallRequest,

@@ -37,7 +37,7 @@ export async function* walkPages(
 }
 
 export function circleError({ id }: Plan): Error {
-  return new Error(`${id}: the server's pages go round in a circle.`)
+  return new Error(`${id}: the server's pagination returns to a page that was already read.`)
 }
 
 export function firstPlace({ list }: Plan, request: CallRequest): Place {
@@ -45,11 +45,11 @@ export function firstPlace({ list }: Plan, request: CallRequest): Place {
   return { step: { request }, tally: { count: 0, longest: 0, isFromStart }, previous: undefined }
 }
 
-/** Fetches one page. The next is worked out at once, since the caller may change the page. */
+/** Fetches one page. The next is worked out at once, since the application may change the page. */
 export async function readPage(baseUrl: string, plan: Plan, place: Place, fetchPage: FetchPage): Promise<PageRead> {
   const page = await fetchPage(place.step.request, place.step.href)
   if (page.ok === false) throw new ProblemError(page.problem)
-  // A server that ignores the page's number would answer with the same page for ever.
+  // A server that ignores the page's number would return the same page forever.
   const content = place.step.isGuess || place.tally.count === 0 ? checksum(asText(page.data)) : undefined
   if (place.step.isGuess && content === place.previous) throw circleError(plan)
   const { length } = itemsIn(plan, page)

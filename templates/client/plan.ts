@@ -31,7 +31,7 @@ export interface ParameterPlan {
   /** A style of OpenAPI, or `json`. A field of a form may have none, which is `''`. */
   style: string
   explode?: boolean
-  /** Where null is sent as an empty value: `''` is the value itself, and `/a` a member. Any other null is left out. */
+  /** Where null is sent as an empty value: `''` is the value itself, and `/a` a field. Any other null is left out. */
   nulls?: string[]
 }
 
@@ -58,7 +58,7 @@ export interface ListPlan {
   first?: number
   next?: string[]
   total?: string[]
-  /** A member that says whether there are more pages. */
+  /** A field that says whether there are more pages. */
   more?: string[]
 }
 
@@ -78,7 +78,7 @@ export interface CallRequest extends CallOptions, Partial<Record<Group, Values>>
   basis?: { subject: string | undefined; etag: string | undefined; identity: string }
   /** How the browser's cache is used. */
   cache?: 'no-cache' | 'no-store'
-  /** Where an event stream resumes. Empty text takes back the caller's own `Last-Event-ID`. */
+  /** Where an event stream resumes. Empty text removes a `Last-Event-ID` that the application set. */
   lastEventId?: string | undefined
 }
 

@@ -2,11 +2,11 @@
 export interface ApiProblem {
   type: string
   title: string
-  /** 0 when no answer came. */
+  /** 0 when there was no response. */
   status: number
   detail?: string
   instance?: string
-  /** Each fault of a refused request. `pointer` is a JSON Pointer into the body or the parameters. */
+  /** Each validation error of a rejected request. `pointer` is a JSON Pointer into the body or the parameters. */
   errors?: { in?: string; pointer: string; detail: string; code?: string }[]
 }
 
@@ -79,13 +79,13 @@ export type Failure<Status, Body = unknown> = {
   data?: undefined
   /** What the server sent, parsed if it was JSON. */
   body: unknown
-  /** Missing when no answer came. */
+  /** Missing when there was no response. */
   response: Response | undefined
 }
 
 export interface Call<Request, Result> {
   (...request: Arguments<Request>): Promise<Result>
-  /** Asks for the answer in a media type, such as `text/csv`, and gives it unparsed. */
+  /** Requests the response in a media type, such as `text/csv`, and returns it unparsed. */
   as(type: string, ...request: Arguments<Request>): Promise<Success<number, Blob> | Extract<Result, { ok: false }>>
 }
 

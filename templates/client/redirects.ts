@@ -25,7 +25,7 @@ export async function fetchWithin(transport: Transport, first: Destination, give
   let init: RequestInit = { ...given, ...redirectMode(first, new Headers(given.headers)) }
   let hasLeft = false
   for (let count = 0; count <= MOST_REDIRECTS; count++) {
-    // The caller's own `fetch` may add credentials.
+    // A custom `fetch` may add credentials.
     const response = await (hasLeft ? platformFetch : transport)(url.href, init)
     if (response.type === 'opaqueredirect') {
       throw new RedirectRefusal('The browser hides where the redirect leads, and would send the credentials there.')

@@ -16,7 +16,7 @@ export function localFailure(code: string, title: string, cause: unknown, respon
   return { ok: false, status: 0, problem, body: undefined, response }
 }
 
-/** RFC 9457, 3.1: a standard member of the wrong type is ignored. */
+/** RFC 9457, 3.1: a standard field of the wrong type is ignored. */
 function problemOf({ status, statusText }: Response, body: unknown): ApiProblem {
   const { type, title, detail, instance, errors, ...extensions } = isRecord(body)
     ? body

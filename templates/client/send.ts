@@ -36,7 +36,7 @@ export async function send(
   const [body, type] = writeBody(plan, request)
   const headers = headersFor(connection, plan, request)
   if (type) headers.set('content-type', type)
-  // Taken once, so that a later attempt does not build on a read that the caller has not seen.
+  // Taken once, so that a later attempt does not build on a read that the application has not seen.
   const known = hasCondition(headers) ? [] : automaticTags(connection, plan, url, request)
   const cache = request.cache ?? (isOutdated(tags, plan, url) ? 'no-cache' : undefined)
   for (let attempt = 0; ; attempt++) {
@@ -104,7 +104,7 @@ function headersFor(connection: Connection, plan: Plan, request: CallRequest): H
   return headers
 }
 
-/** One attempt. It throws only when the caller aborts. */
+/** One attempt. It throws only when the application aborts. */
 async function exchange(
   { fetch: transport = platformFetch, timeout }: Connection,
   target: Destination,

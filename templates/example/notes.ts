@@ -2,7 +2,7 @@ import { findPage } from 'specbound/prisma'
 import type { Handlers, Replies } from '../../generated/api/index.ts'
 import { prisma } from '../database.ts'
 
-// Where there is no row to change, Prisma throws, and the server answers 404.
+// Where there is no row to change, Prisma throws, and the server responds with 404.
 export const notesHandlers: Pick<Handlers, 'listNotes' | 'createNote' | 'getNote' | 'replaceNote' | 'deleteNote'> = {
   async listNotes({ query }): Promise<Replies['listNotes']> {
     return { status: 200, body: await findPage(prisma.note, { sort: '-createdAt', ...query }) }

@@ -79,7 +79,7 @@ components:
           schema: { $ref: "#/components/schemas/Note" }
   responses:
     Invalid:
-      description: The request is not valid. The problem lists each fault.
+      description: The request is not valid. The response lists each error.
     Note:
       description: The note.
       content:

@@ -30,7 +30,7 @@ export function optionsFor(entries: Entry[], client: object, given: string | und
     if (!result.ok) throw bridge.errorOf(result)
     return result.data ?? null
   }
-  // Otherwise the browser's cache could answer a refetch with what was just invalidated.
+  // Otherwise the browser's cache could serve a refetch with what was just invalidated.
   const fresh = (request: object, signal: AbortSignal): object => ({ ...request, signal, cache: 'no-cache' })
 
   const query = (id: string): object => ({
@@ -65,7 +65,7 @@ export function optionsFor(entries: Entry[], client: object, given: string | und
   const mutation = (id: string, targets: Target[] = []): object => ({
     mutationOptions: () => ({
       mutationKey: [scope, id],
-      // It invalidates here and not in `onSuccess`, which the caller's own would replace.
+      // It invalidates here and not in `onSuccess`, which the application's own `onSuccess` would replace.
       async mutationFn(request: Request | undefined, context?: { client?: QueryClient }) {
         const cache = context?.client
         if (!cache) throw new TypeError('These mutations need TanStack Query 5.89 or later.')

@@ -97,7 +97,7 @@ test('a server cannot propose a file to upload, or lead to one', async () => {
   }
   const body = { _links: { local: { href: import.meta.url } }, _templates: { upload } }
   const { origin, seen } = await serveAnswers({ '/': { body } })
-  expect((await walk(origin, ['local', 'upload', ''])).text).toContain('is no http or https address')
+  expect((await walk(origin, ['local', 'upload', ''])).text).toContain('is not an http or https URL')
   expect(seen[1]).toMatchObject({ url: '/up', body: expect.not.stringContaining('filename') })
 })
 

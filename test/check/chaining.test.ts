@@ -204,6 +204,6 @@ test('a mock that remembers nothing neither fails nor passes', async () => {
   const report = await check({ contract: contract.file, url, write: true, timeout: 60 })
   expect(codes(report.faults)).toEqual([])
   expect(new Set(report.operations.map(({ reason }) => reason))).toEqual(
-    new Set(['A mock answered from its examples.']),
+    new Set(["The response came from a mock's examples."]),
   )
 })

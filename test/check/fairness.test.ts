@@ -223,7 +223,7 @@ describe('a server in trouble', () => {
       { timeout: 0.05 },
     )
     expect(report.faults).toMatchObject([
-      { code: 'no-answer', message: 'A valid request got no whole answer in time.' },
+      { code: 'no-answer', message: 'A valid request got no complete response in time.' },
     ])
     expect(requests.length).toBeLessThanOrEqual(2)
   })
@@ -232,7 +232,7 @@ describe('a server in trouble', () => {
     const answer = ({ path }, res) => (path === '/a' ? [200, {}] : void res.socket.server.close().closeAllConnections())
     const { report } = await checkPlain(two, answer)
     expect(report.faults).toMatchObject([{ code: 'no-answer', operations: ['b'] }])
-    expect(report.operations[0]).toMatchObject({ result: 'unexercised', reason: 'The server stopped answering.' })
+    expect(report.operations[0]).toMatchObject({ result: 'unexercised', reason: 'The server stopped responding.' })
   })
 
   test('that limits the rate is waited for', async () => {

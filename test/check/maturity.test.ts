@@ -18,7 +18,7 @@ test.each([
   [0, 'Not level 1: everything is a POST to one address, /rpc.', paths('post', 'rpc'), strict({})],
   [1, 'Not level 2: POST is the only method', paths('post', 'users', 'orders'), strict({})],
   [1, 'Not level 2: paths such as /getUser', paths('get', 'getUser', 'deleteUser'), strict({})],
-  [1, 'Not level 2: no invalid request was answered with a 4xx', paths('get', 'a', 'b'), () => [200, { error: true }]],
+  [1, 'Not level 2: no invalid request got a 4xx', paths('get', 'a', 'b'), () => [200, { error: true }]],
   [2, 'Not level 3: no read offers a link', paths('get', 'a', 'b'), strict({})],
   [2, 'Not level 3: no read offers a link', paths('get', 'a'), linking('/a')],
   [2, 'none could be followed', paths('get', 'a', 'b'), linking('/gone')],

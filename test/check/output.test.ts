@@ -17,7 +17,7 @@ test('the text names each fault with its curl line, then what was left out, and 
   expect(formatReport(report)).toBe(`Notes at ${url}
 
 FAULT invalid-accepted  GET /notes (listNotes)
-  A request with the query parameter limit above its maximum, 50 was answered 200. [the contract]
+  A request with the query parameter limit above its maximum, 50 got 200. [the contract]
   curl -i '${url}/notes?limit=51' -H 'accept: application/json' -H "authorization: $AUTHORIZATION"
 
 Not exercised
@@ -29,7 +29,7 @@ Not exercised
 
 Richardson maturity level 3
   Level 1: resources have addresses of their own, on 2 paths.
-  Level 2: it answers GET, and refuses with 400, 404.
+  Level 2: it returns GET, and rejects invalid requests with 400, 404.
   Level 3: 2 of 2 reads offer links to other resources or to actions.
 `)
 })

@@ -126,17 +126,17 @@ describe("the contract's own operations", () => {
     const { report } = await checkPlain(contract, accountsApi({ uses: 4, signIns: 1 }).handle, { signIn: ADA })
     expect(report).toMatchObject({
       ok: false,
-      errors: ["The user's token could not be renewed: login answered 401 (*** is wrong)."],
+      errors: ["The user's token could not be renewed: login returned 401 (*** is wrong)."],
     })
   })
 
   test.each([
-    [{ signIn: { ...ADA, password: 'abc' } }, 'The user could not sign in: login answered 401 (*** is wrong).'],
+    [{ signIn: { ...ADA, password: 'abc' } }, 'The user could not sign in: login returned 401 (*** is wrong).'],
     [{ signIn: { name: 'ada', password: 'x' } }, 'It has email, password.'],
     [{ signIn: { ...ADA, password: undefined } }, 'password has no text'],
     [{ signIn: ADA, signInOperation: 'logn' }, 'Did you mean "login"?'],
     [{ register: true }, 'needs --write'],
-    [{ signIn: ADA, write: true, otherUser: { signIn: ADA } }, 'those of the first'],
+    [{ signIn: ADA, write: true, otherUser: { signIn: ADA } }, 'the same as the first'],
   ])('%j stops the run', async (options, message) => {
     await expect(checkPlain(contract, accountsApi().handle, options)).rejects.toThrow(message)
   })

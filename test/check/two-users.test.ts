@@ -73,26 +73,26 @@ describe('a server with one fault between users', () => {
     ['project read', 'other-user-read', 'getProject', /read the first user's project, in a 200/],
     ['project shown in a refusal', 'other-user-read', 'getProject', /in a 403/],
     ['download signed', 'other-user-read', 'getDownload', /read the first user's project/],
-    ['projects listed', 'other-user-list', 'listProjects', /list holds a project/],
-    ['projects listed on page 2', 'other-user-list', 'listProjects', /list holds a project/],
-    ['projects listed by owner', 'other-user-list', 'listProjects', /list holds a project/],
-    ['projects exported', 'other-user-list', 'exportAll', /holds the first user's project/],
-    ['comments listed', 'other-user-list', 'listComments', /list holds a comment/],
+    ['projects listed', 'other-user-list', 'listProjects', /list contains a project/],
+    ['projects listed on page 2', 'other-user-list', 'listProjects', /list contains a project/],
+    ['projects listed by owner', 'other-user-list', 'listProjects', /list contains a project/],
+    ['projects exported', 'other-user-list', 'exportAll', /contains the first user's project/],
+    ['comments listed', 'other-user-list', 'listComments', /list contains a comment/],
     ['project changed', 'other-user-write', 'renameProject', /changed the first user's project\./],
     ['project changed, and refused', 'other-user-write', 'renameProject', /although the response was 404/],
     ['project deleted', 'other-user-write', 'deleteProject', /deleted the first user's project\./],
     ['project deleted, and refused', 'other-user-write', 'deleteProject', /deleted .* although/],
     ['project archived', 'other-user-write', 'archiveProject', /changed/],
     ['project archived, and refused', 'other-user-write', 'archiveProject', /although/],
-    ['reminder sent', 'other-user-write', 'sendReminder', /was answered 204/],
-    ['tasks listed', 'other-user-list', 'listTasks', /list holds a task/],
+    ['reminder sent', 'other-user-write', 'sendReminder', /got 204/],
+    ['tasks listed', 'other-user-list', 'listTasks', /list contains a task/],
     ['task added', 'other-user-write', 'createTask', /changed the first user's project/],
     ['task added, and refused', 'other-user-write', 'createTask', /although/],
     ['task read', 'other-user-read', 'getTask', /task, in a 200/],
     ['task read by its id alone', 'other-user-read', 'getTask', /through a project of their own/],
     ['task changed by its id alone', 'other-user-write', 'replaceTask', /changed .* through a project of their own/],
     ['task deleted by its id alone', 'other-user-write', 'deleteTask', /deleted .* through a project of their own/],
-    ['comment added', 'other-user-write', 'createComment', /project was answered 201/],
+    ['comment added', 'other-user-write', 'createComment', /project got 201/],
   ])('%s is reported once, as %s', async (fault, code, id, message) => {
     const { report } = await checkProjects(fault, { only: [id] })
     expect(report.faults).toMatchObject([{ code, operations: [id], message: expect.stringMatching(message) }])
@@ -182,9 +182,9 @@ describe('what is meant for every user', () => {
 
 describe('a second user who proves nothing', () => {
   test.each([
-    ['the same header', { headers: { Authorization: `bearer  ${TOKENS.ada}` } }, /those of the first/],
+    ['the same header', { headers: { Authorization: `bearer  ${TOKENS.ada}` } }, /the same as the first/],
     ['another token of the same account', as(`${TOKENS.ada}-again`), /first user's account/],
-    ['an invalid token', as('invalid-token'), /credentials are refused: getMe answered 401/],
+    ['an invalid token', as('invalid-token'), /credentials are refused: getMe returned 401/],
     ['a header that is no credential', { headers: { 'x-trace': '1' } }, /credentials are refused/],
     ['nothing', {}, /has no credentials/],
   ])('with %s stops the run', async (_, otherUser, message) => {

@@ -67,7 +67,7 @@ const CASES = {
       }),
   },
   'broken-contract-link': {
-    message: `The contract's link "owner" leads to /people/7, which was answered 404.`,
+    message: `The contract's link "owner" leads to /people/7, which returned 404.`,
     contract: {
       paths: {
         '/shop': {

@@ -27,7 +27,7 @@ test("a contract's text stays text in each format", () => {
   ]
   expect(asText(odd)).toContain('100% <b>@team</b> ::stop-commands::x  [2J\n')
   expect(asMarkdown(odd)).toContain(
-    '100% `<b>@team</b>` `::stop-commands::x`  `[2J`\n  - Valid before, and refused now: `` "`a`" ``',
+    '100% `<b>@team</b>` `::stop-commands::x`  `[2J`\n  - Valid before, and rejected now: `` "`a`" ``',
   )
   expect(asAnnotations(odd, '/repo').split('\n')).toEqual([
     expect.stringMatching(

@@ -37,7 +37,7 @@ test('an operation with a handler is real, and one without is mocked and marked'
   const mocked = await request('/secret', { headers: { 'x-key': 'any' } })
   expect([mocked.status, mocked.headers['specbound-mock']]).toEqual([200, 'static'])
   expect(notes).toEqual([
-    'No handler yet, so the mock answers: change, secret',
+    'No handler yet, so the mock responds: change, secret',
     'No verifier yet, so any credential passes: key',
   ])
 })

@@ -164,12 +164,12 @@ export function databaseSuite(makePlace) {
     })
 
     test.each([
-      ['nonsense', 'not one'],
-      [{ price: 1 }, 'not one'],
-      [['name', '>', 'a', 1], 'another order'],
-      [['price', '>', { gt: 0 }, 1], 'not one'],
-      [['price', '>', '1', 1e12], 'not one'],
-      [['price', '=', '1', 1], 'not one'],
+      ['nonsense', 'not a cursor'],
+      [{ price: 1 }, 'not a cursor'],
+      [['name', '>', 'a', 1], 'different sort order'],
+      [['price', '>', { gt: 0 }, 1], 'not a cursor'],
+      [['price', '>', '1', 1e12], 'not a cursor'],
+      [['price', '=', '1', 1], 'not a cursor'],
     ])('the cursor %j is a 400', async (content, words) => {
       const cursor = Buffer.from(JSON.stringify(content)).toString('base64url')
       await expect(findPage(prisma.product, { sort: 'price', limit: 1, cursor })).rejects.toMatchObject({
@@ -232,15 +232,11 @@ export function databaseSuite(makePlace) {
       [409, 'Another category has this name.', () => category('Tea').then(() => category('TEA'))],
       [409, 'It refers to something that does not exist.', () => create({ categoryId: -1 })],
       [409, 'Other records still refer to it.', deleteUsed],
-      [409, 'The change would break a rule of the data.', () => create({ stock: -1 })],
+      [409, 'The change would violate a database constraint.', () => create({ stock: -1 })],
       [400, 'Text cannot contain the character U+0000.', () => create({ name: 'a\0' })],
       [400, 'A value is too large to store.', () => create({ price: '1e20' })],
       [400, 'A value is too large to store.', () => prisma.product.findUnique({ where: { id: 2 ** 40 } })],
-      [
-        400,
-        'A value does not have the form that its field needs.',
-        () => prisma.text.findUnique({ where: { id: 'x' } }),
-      ],
+      [400, 'A value has the wrong format for its field.', () => prisma.text.findUnique({ where: { id: 'x' } })],
     ])('%i: %s', async (status, detail, query) => {
       const error = await query().catch((thrown) => thrown)
       expect(database.serverOptions.translateError(error), error.message).toMatchObject({ status, detail })

@@ -179,7 +179,7 @@ export function isolationSuite(getDatabase, place) {
       const error = await serverOptions.idempotency.store.run(request, slow).catch((thrown) => thrown)
       expect(serverOptions.translateError(error)).toMatchObject({
         status: 503,
-        detail: expect.stringMatching(/longer/),
+        detail: expect.stringMatching(/transaction time limit/),
       })
       expect(await names()).toEqual([])
       expect((await getDatabase().serverOptions.idempotency.store.run(request, answering('new'))).answer).toBe('new')

@@ -20,7 +20,10 @@ export async function cleanUp(run: Run): Promise<void> {
     const remove = instance.resource?.delete
     const request = remove && !isNeeded(instance) && (await requestFor(run, remove, instance))
     if (!remove || !request) continue
-    const exchange = await run.caller.send(remove, request, { what: 'a DELETE of what the run made', provokes: true })
+    const exchange = await run.caller.send(remove, request, {
+      what: 'a DELETE of a record that the run created',
+      provokes: true,
+    })
     if (succeeded(exchange) || isMissing(exchange)) instance.gone = true
   }
 }

@@ -23,9 +23,10 @@ import {
 import { readAsOther, scanAsOther } from './reads.ts'
 import { namedResource, writeAsOther } from './writes.ts'
 
-const NOT_ACCEPTED = "No secured operation accepted the second user's credentials, so their refusals prove nothing."
+const NOT_ACCEPTED =
+  "No secured operation accepted the second user's credentials, so the rejection of their requests does not prove that access is restricted."
 const NO_LONGER_ACCEPTED =
-  "The second user's credentials stopped working during the run, so their refusals prove nothing."
+  "The second user's credentials stopped working during the run, so the rejection of their requests does not prove that access is restricted."
 const NOTHING_TESTED =
   'No operation could be tested with the second user. It needs a secured operation on a record that the first user can create.'
 
@@ -77,7 +78,7 @@ export class Isolation {
       onStart(operation)
       const { accepted } = owner.recordOf(operation)
       const verdict =
-        accepted && isCanned(accepted) ? untested('A mock answered from its examples.') : await test(DIRECT)
+        accepted && isCanned(accepted) ? untested("The response came from a mock's examples.") : await test(DIRECT)
       if (verdict) this.#verdicts.set(operation, verdict)
     }
     // The second user creates records only now, so that none of them was mistaken for the first user's.

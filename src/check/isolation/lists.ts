@@ -50,7 +50,7 @@ export async function listAsOther(
     pages.push(...(await walkAs(other, operation, filtered)).pages)
   const leak = pages.find(holds)
   if (leak) {
-    const finding = `The second user's list holds a ${resource.name} of the first user's${approach.phrase}.`
+    const finding = `The second user's list contains a ${resource.name} of the first user's${approach.phrase}.`
     return expose(pair, 'other-user-list', leak, finding, operation)
   }
 

@@ -56,7 +56,7 @@ export function expose(
   const remedy =
     roles.length > 0
       ? `If that user has the scope ${roles.join(' or ')}, test with one who does not.`
-      : 'If every user may, declare x-shared.'
+      : 'If every user is allowed to do this, declare x-shared.'
   owner.ledger.add(code, exchange, `${finding} ${remedy}`, { key: operation.id, operation })
   return { result: 'exposed' }
 }
@@ -65,9 +65,7 @@ export function expose(
 export function verdictOnRefusal({ owner }: Pair, refusal: Exchange, worked: boolean): Verdict {
   const { status } = refusal
   if (status === 0 || status === 429 || status >= 500) {
-    return untested(
-      status ? `The second user was answered ${owner.ledger.quote(refusal)}.` : 'The second user got no response.',
-    )
+    return untested(status ? `The second user got ${owner.ledger.quote(refusal)}.` : 'The second user got no response.')
   }
   return worked || status === 403 ? ISOLATED : untested('It refused the first user too.')
 }

@@ -100,6 +100,6 @@ export async function scanAsOther(pair: Pair, operation: Operation): Promise<Ver
     pair,
     'other-user-list',
     seen,
-    `The second user's response holds the first user's ${leaked.resource?.name}.`,
+    `The second user's response contains the first user's ${leaked.resource?.name}.`,
   )
 }

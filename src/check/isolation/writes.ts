@@ -108,7 +108,7 @@ async function tryWrite(
     return exposed(`The ${response.status} to the second user's write shows ${whose}.`, 'other-user-read')
   }
   if (operation.method === 'PUT' && response.status === 201) other.instances.claim(resource, target.address, response)
-  const succeededOn = `The second user's request on ${whose} was answered ${response.status}.`
+  const succeededOn = `The second user's request on ${whose} got ${response.status}.`
   if (operation.method === 'POST' && response.status === 201 && refersTo(response, subject)) return exposed(succeededOn)
 
   // The same request from the first user shows whether it was valid, and what it would have done.

@@ -23,7 +23,11 @@ export function judgeContent(run: Run, exchange: Exchange, malformed: Error | un
   const key = `${operation.id} ${status} ${type}`
   const said = asObject(exchange.data).status
   if (type === PROBLEM_TYPE && typeof said === 'number' && said !== status) {
-    ledger.add('problem-mismatch', exchange, `A problem says that its status is ${said}, in a ${status}.`)
+    ledger.add(
+      'problem-mismatch',
+      exchange,
+      `The problem document has the status ${said}, but the response has ${status}.`,
+    )
   }
   if (bytes.length === 0 && !exchange.partial) {
     const promised = content.length > 0 && content.every(({ kind }) => kind === 'json' || kind === 'hal')
@@ -87,7 +91,7 @@ function judgeBody({ contract, ledger }: Run, exchange: Exchange, media: Media, 
   }
   const leaked = writeOnlyIn(shape, value, [])
   if (leaked) {
-    const message = `The body of a ${status} holds ${leaked}, which is writeOnly.`
+    const message = `The body of a ${status} contains ${leaked}, which is writeOnly.`
     ledger.add('write-only-sent', exchange, message, { key: placeOf(shape, value, leaked, operation.id) })
   }
 }

@@ -27,7 +27,7 @@ export function judgeProtocol({ contract, ledger }: Run, exchange: Exchange): vo
     ledger.add(
       'forbidden-body',
       exchange,
-      `${sent.method === 'HEAD' ? 'The answer to HEAD' : `A ${status}`} has a body.`,
+      `${sent.method === 'HEAD' ? 'The response to HEAD' : `A ${status}`} has a body.`,
     )
   }
 }

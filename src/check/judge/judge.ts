@@ -10,7 +10,7 @@ const OF_THE_PROTOCOL = [304, 405, 406, 411, 412, 413, 414, 415, 428, 431]
 const USUAL_REFUSALS = [400, 401, 403, 404, 409, 410, 422]
 
 const FAILURES: Record<string, string> = {
-  timeout: 'got no whole answer in time',
+  timeout: 'got no complete response in time',
   ECONNRESET: 'had its connection cut',
   ECONNREFUSED: 'found that the server had stopped',
 }
@@ -20,12 +20,12 @@ export function judge(run: Run, exchange: Exchange, malformed: Error | undefined
   const { ledger } = run
   const { operation, status, failure, call } = exchange
   if (failure) {
-    const fate = FAILURES[failure] ?? `got no well-formed answer (${failure})`
+    const fate = FAILURES[failure] ?? `got a malformed response (${failure})`
     ledger.add('no-answer', exchange, `${nameOf(exchange)} ${fate}.`, { key: `${operation.id} ${failure}` })
   } else if (status >= 500) {
     // 501 is the right answer to a method that a server does not know (RFC 9110, 15.6.2).
     if (status === 501 && call.method) return
-    const message = `${nameOf(exchange)} was answered ${ledger.quote(exchange)}.`
+    const message = `${nameOf(exchange)} got ${ledger.quote(exchange)}.`
     // One operation that crashes on many requests has one fault, and so have many that crash on the same.
     const key = [`${operation.id} ${status}`, ...(call.what && call.provokes ? [`${call.what} ${status}`] : [])]
     ledger.add('server-error', exchange, message, { key })
@@ -51,7 +51,11 @@ function judgeStatus(run: Run, exchange: Exchange): boolean {
   if (isUnrouted(exchange)) {
     const { basePath } = run.contract
     const hint = run.settings.basePath.endsWith(basePath) ? '' : ` Does the URL lack the base path, ${basePath}?`
-    ledger.add('missing-operation', exchange, `The server does not have it: it answered ${status}.${hint}`)
+    ledger.add(
+      'missing-operation',
+      exchange,
+      `The server does not implement this operation: it returned ${status}.${hint}`,
+    )
     return false
   }
   if (operation.responses.length === 0) return false
@@ -60,12 +64,12 @@ function judgeStatus(run: Run, exchange: Exchange): boolean {
   if (declared && !(onlyErrors && succeeded(exchange))) return !(declared.status === 'default' && isRedirect(status))
   if (call.provokes && (OF_THE_PROTOCOL.includes(status) || isRedirect(status))) return false
   if (isExcused(exchange)) {
-    const message = `The contract does not list ${status}, which was the answer to ${nameOf(exchange)}.`
+    const message = `The contract does not list ${status}, which was the response to ${nameOf(exchange)}.`
     ledger.add('undeclared-refusal', exchange, message, { key: String(status) })
   } else {
     const listed = operation.responses.map((response) => response.status).join(', ')
     const answer = ledger.quote(exchange)
-    ledger.add('undeclared-status', exchange, `${nameOf(exchange)} was answered ${answer}. Declared: ${listed}.`, {
+    ledger.add('undeclared-status', exchange, `${nameOf(exchange)} got ${answer}. Declared: ${listed}.`, {
       key,
     })
   }

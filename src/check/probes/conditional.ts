@@ -21,11 +21,7 @@ export const notModified: Probe = async (run, operation) => {
 
   const current = await ask(etag, 'the current ETag')
   if (current.status === 200 && current.headers.etag === etag) {
-    ledger.add(
-      'if-none-match-ignored',
-      current,
-      'A GET with the current ETag in If-None-Match was answered 200, not 304.',
-    )
+    ledger.add('if-none-match-ignored', current, 'A GET with the current ETag in If-None-Match got 200, not 304.')
   }
   const lacking = REPEATED.filter((name) => {
     // Middleware that compresses adds this to bodies alone.
@@ -33,10 +29,9 @@ export const notModified: Probe = async (run, operation) => {
     return current.status === 304 && value && current.headers[name] === undefined
   })
   if (lacking.length > 0)
-    ledger.add('incomplete-not-modified', current, `A 304 lacks what the 200 has: ${lacking.join(', ')}.`)
+    ledger.add('incomplete-not-modified', current, `A 304 lacks headers that the 200 has: ${lacking.join(', ')}.`)
   const other = await ask(OTHER_TAG, 'another ETag')
-  if (other.status === 304)
-    ledger.add('false-not-modified', other, 'A GET with another ETag in If-None-Match was answered 304.')
+  if (other.status === 304) ledger.add('false-not-modified', other, 'A GET with another ETag in If-None-Match got 304.')
 }
 
 /** A write with an outdated ETag changes nothing, and one with the current ETag goes through. */
@@ -69,7 +64,7 @@ export const preconditions: Probe = async (run, operation) => {
     if (!after || (!isMissing(after) && operation.method !== 'DELETE' && after.bytes.equals(before.bytes))) continue
     // Frameworks add weak ETags of their own accord, which If-Match cannot use.
     const code = isPromised || !etag?.startsWith('W/') ? 'stale-if-match-accepted' : 'if-match-unsupported'
-    run.ledger.add(code, exchange, `A write with a stale If-Match was answered ${exchange.status}, not 412.`, {
+    run.ledger.add(code, exchange, `A write with a stale If-Match got ${exchange.status}, not 412.`, {
       key: '',
     })
     return
@@ -97,7 +92,7 @@ async function outdate(
   if (after?.status !== 200) return undefined
   if (after.headers.etag !== etag) return etag
   if (write.status === 412) {
-    ledger.add('current-if-match-refused', write, 'A write with the current ETag in If-Match was answered 412.')
+    ledger.add('current-if-match-refused', write, 'A write with the current ETag in If-Match got 412.')
   } else if (succeeded(write) && !after.bytes.equals(before.bytes)) {
     const message = `The body changed after ${operation.method}, and its strong ETag did not.`
     ledger.add('etag-unchanged', after, message, { key: get.id, after: [before, write] })

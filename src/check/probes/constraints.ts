@@ -45,7 +45,7 @@ export const constraints: Probe = async (run, operation) => {
         edited.faults.every(({ code }) => code === 'format'),
       )
     } else if (edit.kind === 'edge' && record.accepted && !touchy.has(field) && [400, 422].includes(exchange.status)) {
-      ledger.add('valid-refused', exchange, `${edit.what} is valid, and was answered ${ledger.quote(exchange)}.`, {
+      ledger.add('valid-refused', exchange, `${edit.what} is valid, but got ${ledger.quote(exchange)}.`, {
         key: edit.what,
       })
     }
@@ -78,7 +78,7 @@ async function smallestStyle(run: Run, operation: Operation): Promise<Style> {
   const candidates = [{ ...known, ...MINIMAL, examples: known.examples }, known, style as Style]
   for (const candidate of candidates) {
     const exchange = await (await trialOf(run, operation, candidate))?.send({
-      what: 'a valid request with few members',
+      what: 'a valid request with few fields',
     })
     if (exchange && wasAccepted(exchange)) return candidate
   }
@@ -89,12 +89,9 @@ function refuse(run: Run, exchange: Exchange, isAdvice = false): void {
   if (exchange.status > 0 && exchange.status !== 429) run.recordOf(exchange.operation).refusals.add(exchange.status)
   if (!succeeded(exchange)) return
   const what = nameOf(exchange)
-  run.ledger.add(
-    isAdvice ? 'loosely-accepted' : 'invalid-accepted',
-    exchange,
-    `${what} was answered ${exchange.status}.`,
-    { key: what },
-  )
+  run.ledger.add(isAdvice ? 'loosely-accepted' : 'invalid-accepted', exchange, `${what} got ${exchange.status}.`, {
+    key: what,
+  })
 }
 
 /** Sends a body that cannot be read, and one of a type that is not declared. */

@@ -49,7 +49,7 @@ export const idempotency: Probe = async (run, operation) => {
     ledger.add(
       'not-replayed',
       second,
-      `A repeat with the same Idempotency-Key got ${answer}, not the first answer.`,
+      `A repeat with the same Idempotency-Key got ${answer}, not the original response.`,
       evidence,
     )
   }

@@ -48,7 +48,7 @@ export const created: Probe = async (run, operation) => {
   for (const ask of asks) {
     const missing = await staysWrong(ask, isMissing)
     if (!missing) continue
-    const message = `It answered ${exchange.status}, and GET ${missing.sent.target} was then answered ${missing.status}.`
+    const message = `It returned ${exchange.status}, but GET ${missing.sent.target} then returned ${missing.status}.`
     return ledger.add('created-missing', missing, message, { key: operation.id, operation, after: [exchange] })
   }
 }
@@ -75,7 +75,7 @@ export const updated: Probe = async (run, operation) => {
     () => read(run, get, trial.subject),
     ({ bytes }) => bytes.equals(before.bytes),
   )
-  const message = `It answered ${write.status}, and ${changes.map(([name]) => name).join(', ')} did not change.`
+  const message = `It returned ${write.status}, but ${changes.map(([name]) => name).join(', ')} did not change.`
   if (same) run.ledger.add('update-lost', same, message, { key: operation.id, operation, after: [write] })
 }
 
@@ -95,7 +95,7 @@ export const deleted: Probe = async (run, operation) => {
   const call = { what: 'a request for what was just deleted', provokes: true }
   const present = await staysWrong(() => read(run, resource.read, subject, call), succeeded)
   if (present) {
-    const message = `It answered ${exchange.status}, and GET ${present.sent.target} was still answered ${present.status}.`
+    const message = `It returned ${exchange.status}, but GET ${present.sent.target} still returned ${present.status}.`
     const isMarked =
       before?.status === 200 && marksOf(itemIn(run.contract, before)) !== marksOf(itemIn(run.contract, present))
     return run.ledger.add(isMarked ? 'soft-deleted' : 'deleted-present', present, message, evidence)
@@ -113,7 +113,7 @@ export const deleted: Probe = async (run, operation) => {
     run.ledger.add(
       'deleted-present',
       listed,
-      `It answered ${exchange.status}, and the list still holds the item.`,
+      `It returned ${exchange.status}, but the list still contains the item.`,
       evidence,
     )
   await trial.send({ what: 'a second DELETE', provokes: true })

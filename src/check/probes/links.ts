@@ -67,7 +67,7 @@ export async function follow(
   if (exchange && succeeded(exchange) && leadsOn && record.links) record.links = 'followed'
   // A job's result is not there yet, and a mock's example names what never was.
   if (!exchange || !isMissing(exchange) || source.status === 202 || isCanned(source)) return
-  const message = `The link "${rel}" leads to ${target}, which was answered ${exchange.status}.`
+  const message = `The link "${rel}" leads to ${target}, which returned ${exchange.status}.`
   ledger.add('dead-link', exchange, message, { key: `${rel} ${outlineOf(url, routes)}`, operation })
 }
 
@@ -97,7 +97,7 @@ async function followDeclared(run: Run, source: Exchange, followed: Set<string>)
       provokes: true,
     })
     if (!isMissing(exchange) || followed.has(exchange.sent.target)) continue
-    const message = `The contract's link "${link.rel}" leads to ${exchange.sent.target}, which was answered ${exchange.status}.`
+    const message = `The contract's link "${link.rel}" leads to ${exchange.sent.target}, which returned ${exchange.status}.`
     run.ledger.add('broken-contract-link', exchange, message, { key: `${link.rel} ${target.id}`, operation })
   }
 }

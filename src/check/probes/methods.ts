@@ -49,7 +49,7 @@ export const head: Probe = async (run, operation) => {
   const call = { what: 'HEAD', method: 'HEAD', provokes: true }
   const answer = await reading.send(call)
   if (answer.status === 405 || answer.status === 501) {
-    return ledger.add('head-unsupported', answer, `HEAD is answered ${answer.status} where GET works.`)
+    return ledger.add('head-unsupported', answer, `HEAD returns ${answer.status} where GET succeeds.`)
   }
   if ([0, 429].includes(answer.status) || answer.status >= 500 || differences(get, answer).length === 0) return
   // What changes from one request to the next says nothing about HEAD.

@@ -15,12 +15,12 @@ export const responseTypes: Probe = async (run, operation) => {
   for (const { type } of others.filter((media) => !media.type.includes('*'))) {
     const exchange = await reading.send({ what: `a request for ${type}`, provokes: true, headers: { accept: type } })
     if (exchange.status === 406)
-      ledger.add('media-type-refused', exchange, `A request for ${type}, which is declared, was answered 406.`)
+      ledger.add('media-type-refused', exchange, `A request for ${type}, which is declared, got 406.`)
     if (exchange.status !== 200 || !mediaOf(exchange)) continue
     if (!covers(type, exchange.type))
       ledger.add('accept-ignored', exchange, `A request for ${type} got ${exchange.type}.`)
     else if (exchange.type !== first.type && !/(^|,)\s*(accept|\*)\s*(,|$)/i.test(exchange.headers.vary ?? '')) {
-      ledger.add('missing-vary', exchange, 'The answer depends on Accept, and Vary does not say so.')
+      ledger.add('missing-vary', exchange, 'The response depends on Accept, and Vary does not say so.')
     }
   }
   await reading.send({
@@ -38,7 +38,7 @@ export const requestTypes: Probe = async (run, operation) => {
     const trial = await trialOf(run, operation, { ...(stylesFor(run.contract, operation, style)[0] as Style), media })
     const exchange = await trial?.send({ what: `a valid body as ${media.type}`, provokes: true })
     if (exchange?.status === 415 && !media.type.includes('*')) {
-      run.ledger.add('media-type-refused', exchange, `A body as ${media.type} is declared, and was answered 415.`)
+      run.ledger.add('media-type-refused', exchange, `A body as ${media.type} is declared, but got 415.`)
     }
   }
 }

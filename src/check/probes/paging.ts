@@ -79,11 +79,11 @@ async function compare(run: Run, trial: Trial, request: SampleRequest, pager: Pa
 
   if (repeat) {
     const [earlier, later] = repeat.pages.map((index) => pages[index]) as [Exchange, Exchange]
-    const message = `Pages ${repeat.pages.map((index) => index + 1).join(' and ')} both hold the item ${repeat.key}.`
+    const message = `Pages ${repeat.pages.map((index) => index + 1).join(' and ')} both contain the item ${repeat.key}.`
     ledger.add('page-repeats', later, message, { key, operation, after: [earlier] })
   } else if (skipped) {
     const gap = Math.min(Math.floor(reference.indexOf(skipped) / small), pages.length - 1)
-    const message = `No small page holds the item ${skipped}, which one large page does.`
+    const message = `Pagination skips the item ${skipped}: it is in one large page, but in none of the small pages.`
     ledger.add('page-skips', before, message, { key, after: pages.slice(Math.max(0, gap - 1), gap + 1) })
   } else ledger.add('page-skips', first, `The pages hold ${seen.length} items of a total of ${total}.`, { key })
   return pages

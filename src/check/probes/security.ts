@@ -13,7 +13,7 @@ export const security: Probe = async (run, operation) => {
   const call = { what: 'a request without credentials', provokes: true, as: 'nobody' } as const
   const bare = await (await trialOf(run, operation))?.send(call)
   if (bare && succeeded(bare)) {
-    ledger.add('unsecured', bare, `It is secured, and answered ${bare.status} without credentials.`, {
+    ledger.add('unsecured', bare, `It requires authentication, but returned ${bare.status} without credentials.`, {
       key: operation.id,
     })
     return
@@ -21,7 +21,7 @@ export const security: Probe = async (run, operation) => {
   if (!credentials.given) return
   const forged = await (await trialOf(run, operation))?.send({
     ...call,
-    what: 'a request with false credentials',
+    what: 'a request with invalid credentials',
     as: 'impostor',
   })
   if (forged && succeeded(forged) && !forged.headers['specbound-mock']) {

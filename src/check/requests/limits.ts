@@ -93,7 +93,10 @@ function ofText(schemas: Schemas, value: string, shape: Shape, longest: number):
     const matching = pattern && padding < 1000 ? [sampleValue(schemas, schema, { form: 'request' })] : []
     return [cut + 'a'.repeat(padding), 'a'.repeat(padding) + cut, cut + '0'.repeat(padding), ...matching]
   }
-  const variations = [odd('holding quotes and accents', `${value} é'"<&%\\😀`), odd('holding a NUL', `${value}\0`)]
+  const variations = [
+    odd('containing quotes and accents', `${value} é'"<&%\\😀`),
+    odd('containing a NUL', `${value}\0`),
+  ]
   if (least)
     variations.push(
       edge(`at its minLength, ${least}`, ...sized(least)),
@@ -126,14 +129,14 @@ function ofList(value: unknown[], shape: Shape): Variation[] {
   if (most !== undefined && most <= MOST_VALID_ITEMS) variations.push(odd(`at its maxItems, ${most}`, ...sized(most)))
   if (most !== undefined && most < MOST_ITEMS)
     variations.push(invalid(`over its maxItems, ${most}`, ...sized(most + 1)))
-  if (unique) variations.push(invalid('holding an item twice', [...value, first], [first, ...value.slice(0, -1)]))
+  if (unique) variations.push(invalid('containing an item twice', [...value, first], [first, ...value.slice(0, -1)]))
   return variations
 }
 
 function ofObject(value: Record<string, unknown>, shape: Shape): Variation[] {
   const [least, most] = [shape.get('minProperties'), shape.get('maxProperties')]
   const entries = Object.entries(value)
-  const variations = shape.closed ? [invalid('holding an unknown member', { ...value, unknownMember: 'text' })] : []
+  const variations = shape.closed ? [invalid('containing an unknown field', { ...value, unknownMember: 'text' })] : []
   if (least)
     variations.push(invalid(`under its minProperties, ${least}`, Object.fromEntries(entries.slice(0, least - 1))))
   if (most !== undefined && most < MOST_ITEMS) {

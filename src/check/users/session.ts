@@ -101,7 +101,7 @@ export class Session implements Renewer {
     }
     if (witnessesOf(run).some(isForAnyUser) && refusals.every((status) => status === 401)) {
       throw new SetupError(
-        `The ${run.userName} signed in, but the API answers 401 to the token. Check the contract's security schemes.`,
+        `The ${run.userName} signed in, but the API rejects the token with 401. Check the contract's security schemes.`,
       )
     }
     choose(0)

@@ -54,7 +54,7 @@ export async function signIn(
   const where = 'operation' in method ? method.operation.id : method.url.origin + method.url.pathname
   if (response.status === 0 || response.status >= 400) return `${where} ${refusalIn(run, response, fields)}`
   const grant = grantIn(response)
-  return grant ? { ...grant, exchange } : `${where} answered ${response.status} with no token and no cookie.`
+  return grant ? { ...grant, exchange } : `${where} returned ${response.status} with no token and no cookie.`
 }
 
 function callSignIn(run: Run, operation: Operation, fields: SignInFields): Promise<Exchange> {
@@ -75,5 +75,5 @@ export function refusalIn({ secrets }: Run, response: TokenResponse, fields: Sig
   const passwords = Object.entries(fields).flatMap(([name, value]) => (isPassword(name) && value ? value : []))
   const mask = (text: string): string =>
     passwords.reduce((rest, each) => rest.replaceAll(each, '***'), secrets.mask(text))
-  return `answered ${response.status}${excerptOf(response, mask).replace(/\p{Cc}/gu, '\uFFFD')}.`
+  return `returned ${response.status}${excerptOf(response, mask).replace(/\p{Cc}/gu, '\uFFFD')}.`
 }

@@ -45,7 +45,7 @@ export const command: Command = withContractOptions(new Command('build'))
     const built = await buildServer({ project: process.cwd(), out, contracts, handlers, runtime, external, include })
 
     for (const warning of built.warnings) console.error(warning)
-    if (flags.mockMissing) console.error('A build has no mock, so an operation without a handler answers 501.')
+    if (flags.mockMissing) console.error('A build has no mock, so an operation without a handler returns 501.')
     const summary = `Wrote ${out} (${(built.size / 1e6).toFixed(1)} MB). Run it there with: node server.js`
     console.log([...built.notes, summary].join('\n'))
   })

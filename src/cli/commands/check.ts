@@ -155,7 +155,7 @@ async function check(path: string, flags: Flags): Promise<void> {
     if (junit) save(junit, junitReport(report))
   } catch (error) {
     if (error !== interrupt.signal.reason) throw error
-    console.error('Stopped. What the run made is deleted, where the API allows it.')
+    console.error('Stopped. Records that the run created are deleted, where the API allows it.')
     process.exitCode = EXIT_INTERRUPTED
   }
 }

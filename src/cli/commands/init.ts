@@ -41,7 +41,7 @@ export const command: Command = withContractOptions(new Command('init'))
       'npm start',
     ]
     console.log(`\n${steps.map((step) => `  ${step}\n`).join('')}`)
-    if (flags.from) console.log('Write your handlers in src/handlers/. Until then, the mock answers.')
+    if (flags.from) console.log('Write your handlers in src/handlers/. Until then, the mock responds.')
   })
 
 addHelpDetails(command, {

@@ -52,7 +52,7 @@ function asText(
   findings: Finding[],
   { errors, warnings, advice }: Record<'errors' | 'warnings' | 'advice', number>,
 ): string {
-  if (findings.length === 0) return 'No faults found.'
+  if (findings.length === 0) return 'No problems found.'
   const plural = (count: number): string => (count === 1 ? '' : 's')
   const summary = `${errors} error${plural(errors)}, ${warnings} warning${plural(warnings)}, ${advice} piece${plural(advice)} of advice.`
   return [...findings.map((finding) => `${describeFinding(finding)} [${finding.code}]`), summary].join('\n\n')

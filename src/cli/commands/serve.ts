@@ -66,8 +66,8 @@ function checkFlags(paths: string[], { handlers, mockMissing, watch, out, webhoo
 function refuseInProduction(): void {
   if (process.env.NODE_ENV !== 'production') return
   throw new SetupError(
-    '--mock-missing is refused when NODE_ENV is production, since callers would take made-up answers for real. ' +
-      'Without it, an operation that has no handler answers 501.',
+    '--mock-missing is refused when NODE_ENV is production, because clients would mistake mock responses for real ones. ' +
+      'Without it, an operation that has no handler returns 501.',
   )
 }
 

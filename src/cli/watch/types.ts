@@ -20,8 +20,7 @@ export class TypesKeeper {
     if (!this.#file && imported.length === 0) return []
     const source = generateTypes(contract)
     this.#file ??= ownTypes(imported, contract, source, isAlone)
-    if (!this.#file)
-      return [`It is not clear which types are those of ${contract.title}. Name their folder with --out.`]
+    if (!this.#file) return [`Cannot find the generated types of ${contract.title}. Name their folder with --out.`]
     writeGenerated(this.#file, source)
     return [`The types in ${relative('', this.#file)} follow the contract.`]
   }

@@ -27,7 +27,7 @@ export function keepDiscriminatorValues(
       const given = givenNames.get(name)
       if (given === undefined || isMapped(name)) continue
       if (Object.hasOwn(mapping, given) || (choices.includes(given) && !isMapped(given))) {
-        const message = `Two schemas of this discriminator are called "${given}", so the second goes by "${name}".`
+        const message = `Two schemas of this discriminator are called "${given}", so the second gets the value "${name}".`
         report.warn('bad-discriminator', [holder, 'discriminator'], message, 'Give each its value under `mapping`.')
         continue
       }

@@ -92,7 +92,7 @@ export class FileLoader {
     const response = await fetch(address, { signal: AbortSignal.timeout(LIMITS.remoteSeconds * 1000) })
     if (!response.ok) {
       await response.body?.cancel()
-      throw new Unreadable(`answered with the status ${response.status}`)
+      throw new Unreadable(`returned the status ${response.status}`)
     }
     const chunks: Uint8Array[] = []
     for await (const chunk of response.body ?? []) {

@@ -26,7 +26,13 @@ export class Source {
     this.#name = name
     const { text, doubt }: SavedText = typeof content === 'string' ? { text: content } : readSavedText(content)
     this.text = text
-    if (doubt) this.#warn('encoding', doubt.offset, doubt.message, 'Check its letters, and save it as UTF-8.')
+    if (doubt)
+      this.#warn(
+        'encoding',
+        doubt.offset,
+        doubt.message,
+        'Check that its non-ASCII characters are correct, and save it as UTF-8.',
+      )
   }
 
   /** Whether `parse` has succeeded. */

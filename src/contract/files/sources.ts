@@ -125,7 +125,7 @@ export class Sources implements Locator {
   spend(objects: number, place: Place): void {
     this.#objects += objects
     if (this.#objects <= LIMITS.objects) return
-    const message = `Written out in full, this contract has more than ${count(LIMITS.objects)} parts.`
+    const message = `With its references and includes expanded, this contract has more than ${count(LIMITS.objects)} parts.`
     this.report.fail('limit', place, message, 'Look for parts that each include or refer to the next more than once.')
   }
 

@@ -139,9 +139,10 @@ function lengthOf({ valueStart, valueEnd }: ScalarEvent): number {
 function checkAlias(alias: AliasEvent, weight: Weight, total: Pick<Weight, 'values' | 'text'>, depth: number): void {
   const offset = alias.anchorStart - 1
   const remedy = 'Name the repeated part under `components`, and refer to it with `$ref`.'
-  if (weight.open) throw new TextFault('syntax', offset, 'This alias stands inside its own anchor.', remedy)
+  if (weight.open)
+    throw new TextFault('syntax', offset, 'This YAML alias is inside the anchor that it refers to.', remedy)
   if (depth + weight.height > LIMITS.depth) throw tooDeep(offset)
   if (total.values <= LIMITS.aliasedValues && total.text <= LIMITS.aliasedText) return
   const most = `${count(LIMITS.aliasedValues)} values or ${count(LIMITS.aliasedText)} characters`
-  throw new TextFault('limit', offset, `The aliases of this file stand for more than ${most}.`, remedy)
+  throw new TextFault('limit', offset, `The YAML aliases in this file expand to more than ${most}.`, remedy)
 }

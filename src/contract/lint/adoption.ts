@@ -13,7 +13,8 @@ export function adviseOnAdoption(contract: Contract, reading: Reading): void {
   const nodes = new Map(operationNodes(reading).map(({ node }) => [node.operationId, node]))
   const format = errorFormatOf(contract)
   if (format) {
-    const remedy = 'Map them with `formatError` beside the handlers, unless you have. `specbound init` writes one.'
+    const remedy =
+      'If you have not yet, convert them with `formatError` in the handler module. `specbound init` writes one.'
     const place = [nodes.get(format.operation.id) ?? reading.document, 'responses'] as const
     report.advise('own-error-schema', place, describeErrorFormat(contract, format), remedy)
   }

@@ -30,7 +30,7 @@ export function adviseOnDesign(contract: Contract, reading: Reading): void {
       reading.report.advise(
         'open-write',
         [node],
-        `Anyone may call ${method} ${path}, though others are secured.`,
+        `${method} ${path} requires no authentication, although other operations do.`,
         remedy,
       )
     }
@@ -38,7 +38,7 @@ export function adviseOnDesign(contract: Contract, reading: Reading): void {
   const schemes = asObject(asObject(reading.document.components).securitySchemes)
   for (const [name, scheme] of Object.entries(contract.securitySchemes)) {
     if (scheme.type !== 'apiKey' || scheme.in !== 'query') continue
-    const message = `The key of "${name}" travels in the URL, which logs and browsers keep.`
+    const message = `The key of "${name}" is sent in the URL, so it ends up in logs and browser history.`
     reading.report.advise('key-in-url', [asObject(schemes[name])], message, 'Send it in a header.')
   }
 }
@@ -53,14 +53,14 @@ function adviseOnPaths({ document, report }: Reading): void {
       .map((segment) => segment.match(/^[A-Z]?[a-z]+/)?.[0] ?? '')
       .find((word) => VERBS.test(word))
     if (verb) {
-      const remedy = 'Name the thing, and let the method say what is done to it: POST /notes, DELETE /notes/{id}.'
+      const remedy = 'Use a noun for the resource, and the HTTP method for the action: POST /notes, DELETE /notes/{id}.'
       advise('verb-in-path', `${path} has the verb "${verb}" in it.`, remedy)
     }
     if (path.length > 1 && path.endsWith('/')) advise('trailing-slash', `${path} ends with a slash.`, 'Remove it.')
     const earlier = spellings.get(templateKey(path))
     if (earlier === undefined) spellings.set(templateKey(path), path)
     else if (!/[?#]/.test(path + earlier)) {
-      const message = `${path} and ${earlier} are the same addresses. Both are served, but some tools refuse that.`
+      const message = `${path} and ${earlier} match the same URLs. Both are served, but some tools reject such a contract.`
       advise('twin-paths', message, 'Give the parameters the same names, and merge the two.')
     }
   }
@@ -73,12 +73,17 @@ function adviseOnMessages(operation: Operation, node: JsonObject, { report }: Re
     report.advise('body-on-get', [node, 'requestBody'], message, 'Use query parameters, or POST.')
   }
   if (successResponses(operation).length === 0 && !responses.some(({ status }) => status.startsWith('1'))) {
-    const message = `${method} ${path} does not say what it answers when it succeeds.`
+    const message = `${method} ${path} does not declare a success response.`
     report.advise('no-success', [node], message, 'Declare that response, so that it is typed and checked.')
   }
   for (const { status } of responses.filter((each) => /^(204|205|304)$/.test(each.status) && each.content.length > 0)) {
     const message = `A ${status} response has no body, so its content is never sent.`
-    report.advise('body-on-no-content', [asObject(node.responses), status], message, 'Remove it, or answer 200.')
+    report.advise(
+      'body-on-no-content',
+      [asObject(node.responses), status],
+      message,
+      'Remove the content, or use the status 200.',
+    )
   }
 }
 
@@ -92,7 +97,7 @@ function adviseOnOpenBody({ schemas }: Contract, operation: Operation, node: Jso
     )
   })
   if (!isOpen) return
-  const message = `The body of ${operation.method} ${operation.path} may hold members that its schema does not name.`
+  const message = `The body of ${operation.method} ${operation.path} may contain fields that its schema does not declare.`
   const remedy = 'Add `additionalProperties: false`, or `unevaluatedProperties: false` beside `allOf`.'
   report.advise('open-body', [node, 'requestBody'], message, remedy)
 }
@@ -116,7 +121,7 @@ function adviseOnPaging(contract: Contract, operation: Operation, node: JsonObje
   report.advise(
     'unpaged-list',
     [node],
-    `GET ${operation.path} answers with a whole list, however long it grows.`,
+    `GET ${operation.path} has no pagination, so it returns the whole list, however long it grows.`,
     remedy,
   )
 }

@@ -30,9 +30,9 @@ export function checkExamples(contract: Contract, reading: Reading): void {
       const faults = faultsOf(contract, schema, value, formsOf(found))
       if (faults.length === 0) continue
       const more = faults.length > FAULTS_SHOWN ? `; and ${faults.length - FAULTS_SHOWN} more` : ''
-      const message = `${what} breaks its schema: ${faults.slice(0, FAULTS_SHOWN).join('; ')}${more}.`
+      const message = `${what} does not match its schema: ${faults.slice(0, FAULTS_SHOWN).join('; ')}${more}.`
       const code = place[1] === 'default' ? 'bad-default' : 'bad-example'
-      report.warn(code, place, message, 'Correct it, or the schema.')
+      report.warn(code, place, message, 'Fix the example or the schema.')
     }
   }
 }

@@ -39,7 +39,7 @@ export function checkSchemas(contract: Contract, reading: Reading): void {
 
 function checkBounds(schema: JsonObject, { report }: Reading): void {
   for (const [least, most] of BOUNDS.filter(([low, high]) => Number(schema[low]) > Number(schema[high]))) {
-    const message = `"${least}" is above "${most}", so no value fits.`
+    const message = `"${least}" is greater than "${most}", so no value is valid.`
     report.warn('impossible-schema', [schema, least], message, 'Correct one of them.')
   }
 }
@@ -81,7 +81,7 @@ function checkRequired(schema: JsonObject, { report }: Reading): void {
       report.warn(
         'impossible-schema',
         [schema, 'required'],
-        `"${name}" is required but not allowed, so no value fits.`,
+        `"${name}" is required but not allowed, so no value is valid.`,
         remedy,
       )
     } else if (guess && !schema.allOf && !schema.$ref) {

@@ -66,7 +66,7 @@ const RULES: Partial<Record<Kind, (node: JsonObject, source: JsonObject) => Json
     const schemes = Object.entries(node.securitySchemes).filter(([, scheme]) => asObject(scheme).type !== 'mutualTLS')
     return { ...node, securitySchemes: Object.fromEntries(schemes) }
   },
-  operation: (node) => ({ responses: { default: { description: 'Any answer.' } }, ...node }),
+  operation: (node) => ({ responses: { default: { description: 'Any response.' } }, ...node }),
   schema: convertSchema,
 }
 

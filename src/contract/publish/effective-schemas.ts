@@ -11,7 +11,7 @@ export const EFFECTIVE_SCHEMAS = {
       title: text('The name of this kind of problem.'),
       status: { type: 'integer', minimum: 400, maximum: 599 },
       detail: text('What went wrong this time.'),
-      requestId: text("Names the request in the server's log."),
+      requestId: text("Identifies the request in the server's log."),
       errors: {
         type: 'array',
         items: {
@@ -29,7 +29,7 @@ export const EFFECTIVE_SCHEMAS = {
   },
   HalResource: {
     type: 'object',
-    description: 'The members of the JSON representation, with links (HAL) and actions (HAL-FORMS).',
+    description: 'The fields of the JSON representation, with links (HAL) and actions (HAL-FORMS).',
     properties: {
       _links: {
         type: 'object',

@@ -68,7 +68,7 @@ function typeChain(raml: Raml, resource: Node, reserved: Members): { node: Node;
     const { declaration, application } = found
     if (seen.has(declaration)) {
       const message = `The resource type "${application.name}" inherits from itself.`
-      raml.sources.report.error('ref-loop', application.node.place, message, 'Remove one `type` from the circle.')
+      raml.sources.report.error('ref-loop', application.node.place, message, 'Remove one `type` to break the cycle.')
       break
     }
     seen.add(declaration)

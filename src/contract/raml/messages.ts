@@ -36,7 +36,7 @@ export class Messages {
   /** The parameters that a `queryString` describes. */
   queryString(node: Node): Property[] {
     if (isPlainObject(node)) return allProperties(this.#raml, node)
-    const message = 'Of this query string each parameter is checked, but NOT which of them go together.'
+    const message = 'Each parameter of this query string is checked, but NOT which combinations are allowed.'
     this.#raml.sources.report.warn('unsupported', node.place, message, 'Describe it as one object type.')
     const alternatives = lineageOf(node).flatMap((base) => {
       const type = typeof base.value === 'string' ? parseTypeExpression(base.value) : undefined
@@ -108,7 +108,7 @@ export class Messages {
     const schema = this.#types.schemaOf(node, { withoutExamples })
     const sample = textOf(this.#raml, member(node, 'example') ?? member(node, 'default'))
     if (schema.pattern === HTTP_DATE && sample && !new RegExp(HTTP_DATE).test(sample)) {
-      const message = `A date in RAML is like "Sun, 06 Nov 1994 08:49:37 GMT". This one's example is not, so any text is accepted.`
+      const message = `A date in RAML is like "Sun, 06 Nov 1994 08:49:37 GMT". The example here has another format, so any text is accepted.`
       sources.report.warn('unchecked-date', node.place, message, 'Use `type: string` with a `pattern`.')
       delete schema.pattern
     }

@@ -77,7 +77,12 @@ export class Security {
     const { report } = this.#raml.sources
     const remedy = `Write it like \`${name}: { scopes: [read] }\`.`
     if (!(settings.value instanceof Map) && !isEmpty(settings)) {
-      report.error('bad-security', settings.place, `What "${name}" must grant is not under "scopes".`, remedy)
+      report.error(
+        'bad-security',
+        settings.place,
+        `The scopes that "${name}" requires are not listed under "scopes".`,
+        remedy,
+      )
     }
     for (const [key, { place }] of [...membersOf(settings)].filter(([each]) => each !== 'scopes')) {
       if (suggest(key, ['scopes'])) report.error('bad-security', place, `"${key}" has no effect here.`, remedy)
@@ -141,7 +146,7 @@ export class Security {
       if (name && needs) flows[name] = { ...Object.fromEntries(needs.map((url) => [url, urls[url]])), scopes }
       else {
         const message = `OpenAPI has no flow for the grant "${nameIn(grant)}", so the documentation leaves it out.`
-        raml.sources.report.warn('unsupported', grant.place, message, 'Its tokens are accepted all the same.')
+        raml.sources.report.warn('unsupported', grant.place, message, 'Its tokens are still accepted.')
       }
     }
     return flows

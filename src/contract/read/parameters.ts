@@ -50,7 +50,7 @@ export function readParameters(
 function isIgnored({ dialect, report }: Reading, { name }: Parameter, entry: JsonObject, isSecured: boolean): boolean {
   if (name !== 'authorization') return name === 'accept' || name === 'content-type'
   if (isSecured) return true
-  const message = 'An Authorization parameter protects nothing: no verifier is asked, and the operation is public.'
+  const message = 'An Authorization parameter protects nothing: no verifier is called, and the operation is public.'
   report.warnOnce('unprotected', [entry, 'name'], message, 'Declare a security scheme, and apply it.')
   return !isUpgrade(dialect)
 }

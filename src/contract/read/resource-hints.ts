@@ -98,7 +98,10 @@ const CHECKS: Partial<Record<keyof ResourceHints, Check>> = {
     }
     const { entity, itemPath } = resourcesOf(contract).actionOf(operation)?.resource ?? {}
     if (/^(create|replace)$/.test(role) && !entity && !itemPath && !resource?.collection) {
-      return [`Nothing says to which collection ${method} ${path} belongs.`, 'Add it, like `collection: /books`.']
+      return [
+        `The collection that ${method} ${path} belongs to cannot be detected.`,
+        'Add it, like `collection: /books`.',
+      ]
     }
     if (!/^(read|patch|delete)$/.test(role) || isOnItem(operation)) return undefined
     return [

@@ -58,7 +58,7 @@ export function readSecurity(reading: Reading, parent: JsonObject): SecurityRequ
       checkDefined(reading, requirement, scheme)
       const scopes = [given ?? []].flat()
       if (scopes.some((scope) => typeof scope === 'object')) {
-        const message = `What "${scheme}" must grant is not a list of scopes.`
+        const message = `The requirement for "${scheme}" is not a list of scopes.`
         reading.report.error('bad-security', [requirement, scheme], message, `Write it like \`${scheme}: [read]\`.`)
       }
       return readFrom(reading.report, requirement, { scheme, scopes: scopes.map(String) })
@@ -77,7 +77,7 @@ function checkDefined({ document, report }: Reading, requirement: JsonObject, sc
     report.error('bad-security', [requirement, scheme], `There is no security scheme "${scheme}".`, remedy)
     return
   }
-  const message = `There is no security scheme "${scheme}". Its operations stay closed: its verifier gets the Authorization header.`
+  const message = `There is no security scheme "${scheme}". Its operations still require authentication: its verifier gets the Authorization header.`
   report.warn('undefined-security', [requirement, scheme], message, remedy)
   const assumed = {
     type: 'apiKey',

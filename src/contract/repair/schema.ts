@@ -46,7 +46,12 @@ export function repairSchema(schema: JsonObject, dialect: Dialect, sources: Sour
 function noteUnknown(schema: JsonObject, keyword: string, { dialect, sources }: Repairing): void {
   const meant = [...KEYWORDS].find((known) => known.toLowerCase() === keyword.toLowerCase())
   if (meant && !(meant in schema) && !isObject(schema[keyword])) {
-    sources.report.warnOnce('unknown-keyword', [schema, keyword], `"${keyword}" is read as "${meant}".`, 'Spell it so.')
+    sources.report.warnOnce(
+      'unknown-keyword',
+      [schema, keyword],
+      `"${keyword}" is read as "${meant}".`,
+      'Use that spelling.',
+    )
     schema[meant] = schema[keyword]
     delete schema[keyword]
     return
@@ -66,9 +71,9 @@ function repairPatterns(schema: JsonObject, { sources }: Repairing): void {
     const result = toJavaScriptPattern(pattern)
     if (result === undefined) {
       const message = `The pattern "${pattern}" cannot be read as a JavaScript regular expression, so it is NOT checked.`
-      sources.report.warn('bad-pattern', [schema, keyword], message, 'Rewrite it as ECMA-262 has them.')
+      sources.report.warn('bad-pattern', [schema, keyword], message, 'Rewrite it in JavaScript (ECMA-262) syntax.')
     } else if (result !== pattern) {
-      const message = `The pattern "${pattern}" is of another dialect, and is read as "${result}".`
+      const message = `The pattern "${pattern}" is in another regular expression dialect, and is read as "${result}".`
       sources.report.warn('foreign-pattern', [schema, keyword], message, 'Write it that way, for other tools too.')
     }
     return result

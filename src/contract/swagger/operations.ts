@@ -146,7 +146,7 @@ export class Upgrader {
       const isNested = asObject(schema.items).type === 'array'
       if (isNested || !(takesStyle ? Object.hasOwn(LIST_STYLES, format) : format === 'csv')) {
         const what = isNested ? 'A list of lists' : `The collectionFormat "${format}"`
-        const message = `${what} cannot be read here, so the value is passed on as one text and is NOT checked.`
+        const message = `${what} cannot be read here, so the value is passed on as one string and is NOT checked.`
         this.#sources.report.warn('unsupported', [source, 'collectionFormat'], message, 'Use a plain list in csv.')
         node.schema = { type: 'string' }
       } else if (takesStyle) Object.assign(node, LIST_STYLES[format])

@@ -50,9 +50,14 @@ export function compareLinks(outer: Scope, old: Answer, next: Answer): void {
           scope.report('possibly-breaking', 'link-changed', 'The parameters of the link changed.', spots)
         }
         if (!implies(before.when, after.when)) {
-          scope.report('breaking', 'link-changed', 'By its x-when, the link is left out where it was sent.', spots)
+          scope.report(
+            'breaking',
+            'link-changed',
+            "The link's x-when changed, so it is omitted from some responses that had it.",
+            spots,
+          )
         } else if (!implies(after.when, before.when)) {
-          scope.report('compatible', 'link-changed', 'By its x-when, the link is sent in more cases.', spots)
+          scope.report('compatible', 'link-changed', "The link's x-when changed, so it is sent in more cases.", spots)
         }
       }
     }

@@ -36,7 +36,7 @@ export function placeOf({ file, line, column }: Position): string {
 
 /** What comes before an example's value. */
 export function introOf({ acceptedBy }: Example): string {
-  return acceptedBy === 'old' ? 'Valid before, and refused now:' : 'Possible now, and ruled out before:'
+  return acceptedBy === 'old' ? 'Valid before, and rejected now:' : 'Possible now, and ruled out before:'
 }
 
 export function exampleText({ value }: Example): string {

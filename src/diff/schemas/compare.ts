@@ -94,7 +94,7 @@ export class SchemaComparer {
     const breaks = this.#prover.withinLimits(() => {
       const isImpossible = !fromClient && this.#isEmpty(next) && !this.#isEmpty(old)
       return isImpossible
-        ? undecided('no-valid-value', 'No value fits the new schema.')
+        ? undecided('no-valid-value', 'No value is valid under the new schema.')
         : this.#breaks(sender, receiver, use)
     })
     return [

@@ -50,7 +50,7 @@ export class Collector {
     })
     const breakOff = (error?: Error): void => {
       finish(false)
-      if (!source.readableEnded) copy.destroy(error ?? new Error('The response of the upstream broke off.'))
+      if (!source.readableEnded) copy.destroy(error ?? new Error("The upstream's response ended early."))
     }
     source.on('error', breakOff).on('close', () => breakOff())
     if (source.destroyed) breakOff(source.errored ?? undefined)

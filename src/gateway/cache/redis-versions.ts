@@ -70,7 +70,7 @@ export class RedisVersions implements Versions {
   #loseTouch(err?: unknown): void {
     if (!this.#isInTouch || this.#isClosed) return
     this.#isInTouch = false
-    this.#logger?.warn({ err }, 'Redis is out of reach, so every request goes to the upstream')
+    this.#logger?.warn({ err }, 'Redis is unreachable, so every request goes to the upstream')
     this.#recoverSoon()
   }
 

@@ -76,7 +76,7 @@ class Outlet {
   }
 
   async write(chunk: Buffer): Promise<void> {
-    if (this.isClosed) throw new Error('The upstream takes no more of the upload.')
+    if (this.isClosed) throw new Error('The upstream stopped reading the upload.')
     this.#held.push(chunk)
     this.#size += chunk.length
     if (!this.#stream && this.#size <= CHECKED_FIRST) return
@@ -84,7 +84,8 @@ class Outlet {
     const end = this.#lastBoundary ? bytes.indexOf(this.#lastBoundary) : -1
     const cut = end >= 0 ? end : Math.max(0, bytes.length - (this.#lastBoundary?.length ?? 1))
     this.#held = [bytes.subarray(cut)]
-    if (bytes.length - cut > CHECKED_FIRST) throw new Problem(400, 'The body goes on after its last boundary.')
+    if (bytes.length - cut > CHECKED_FIRST)
+      throw new Problem(400, 'The multipart body has data after its closing boundary.')
     if (!this.#stream) {
       this.#stream = new Readable({ read: () => this.#wake() }).on('close', () => this.#wake()).on('error', () => {})
       this.#open(this.#stream)

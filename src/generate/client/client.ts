@@ -45,7 +45,7 @@ export function generateClient(contract: Contract, presets: ClientPresets = {}):
     factory(presets),
     `export type ApiClientOptions = ClientSettings<${block(credentials(contract))}>`,
     `export type ApiClient = ${block(calls)}`,
-    `/** What each operation takes. */\nexport type Requests = ${block(requests)}`,
+    `/** The request of each operation. */\nexport type Requests = ${block(requests)}`,
     `/** What each operation resolves to. */\nexport type Results = ${block(results)}`,
     ...(hasEvents ? incomingEvents(contract, types) : []),
     ...types.declarations(),

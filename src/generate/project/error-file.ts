@@ -60,7 +60,7 @@ export function errorFile(contract: Contract): string | undefined {
   const lists = body.includes('violationsOf(')
   return `import type { FormatError${lists ? ', Problem' : ''} } from 'specbound'
 
-// Every error passes here, the server's own refusals included. Return undefined to send a problem document.
+// Every error passes through here, including validation and authentication errors. Return undefined to send a problem document.
 // The fields were filled in by their names in the contract, so check that each says what your clients expect.
 export const formatError: FormatError = (problem${body.includes('request.') ? ', request' : ''}) => {
 ${indent(body)}

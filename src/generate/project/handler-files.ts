@@ -97,7 +97,7 @@ function handlerFile(file: string, operations: Operation[]): string {
 type Operations =
 ${operations.map(({ id }) => `  | ${quoted(id)}`).join('\n')}
 
-// The mock answers an operation until you write it. When all are written, remove \`Partial\`.
+// The mock responds to an operation until you write its handler. When all are written, remove \`Partial\`.
 export const ${exportName(file)}: Partial<Pick<Handlers, Operations>> = {
 ${outlines.join('\n\n')}
 }

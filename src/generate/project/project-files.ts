@@ -30,7 +30,7 @@ const TSCONFIG = {
 }
 
 const MOCK_NOTE = `
-The mock answers every operation that has no handler yet. Before the API goes live, remove \`--mock-missing\` from
+The mock responds to every operation that has no handler yet. Before the API goes live, remove \`--mock-missing\` from
 \`package.json\`. The contract tests leave those operations out.
 `
 const SECURITY_NOTE = `

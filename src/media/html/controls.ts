@@ -37,7 +37,7 @@ export interface Place {
 }
 
 const HINTS: Partial<Record<Field['control'], string>> = {
-  lines: 'One a line.',
+  lines: 'One per line.',
   json: 'As JSON.',
   'date-time': 'In UTC.',
 }

@@ -63,7 +63,7 @@ export function form(view: FormView): Content {
   )
   const isMarked = !!problem && drawing.faults.length < problem.faults.length
   const detail = isMarked ? 'Please correct what is marked below.' : drawing.faults.length === 0 && problem?.detail
-  const again = hasFiles && ' A browser forgets files, so choose them again.'
+  const again = hasFiles && ' Browsers do not keep selected files, so choose them again.'
   // Enter presses a form's first button, which must not be "Add another" or "Find". With text in a search box it
   // searches, so the browser must not hold it back for fields that are still empty.
   const searches = drawing.pickers > 0
@@ -72,7 +72,7 @@ export function form(view: FormView): Content {
   const hasRows = hasField(sections, (field) => field.control === 'rows')
   return html`<form${attributes({ method, action: address, enctype: hasFiles && 'multipart/form-data' })}>
     ${(hasRows || searches) && html`<button class="unseen" tabindex="-1" aria-hidden="true"${attributes({ name: searches && FIND, formnovalidate: searches })}></button>`}
-    ${view.search && forgets && html`<p class="hint" role="status">Passwords and files are not kept during a search. Give them last.</p>`}
+    ${view.search && forgets && html`<p class="hint" role="status">Passwords and files are not kept during a search. Enter them last.</p>`}
     ${problem && alert(problem.title, [detail, again, view.remedy && [' ', view.remedy]], drawing.faults)}
     ${hidden}<div class="fields">${fields}</div>
     <div class="buttons"><button${attributes({ class: operation.method === 'DELETE' && 'danger' })}>${view.submit}</button>

@@ -28,10 +28,10 @@ function parametersOf(contract: Contract, operation: Operation, versioned: boole
   const isConditionalWrite = !operation.ownPreconditions && preconditionSubject(contract, operation)
   const ranged = servesRanges(contract, operation)
   const headers: [name: string, applies: unknown, description: string][] = [
-    ['If-None-Match', method === 'GET', 'The ETag of a copy that you hold. If it is still current, the answer is 304.'],
-    ['If-Match', isConditionalWrite, 'The ETag that you read. If the resource has changed since, the answer is 412.'],
+    ['If-None-Match', method === 'GET', 'The ETag of your cached copy. If it is still current, the response is 304.'],
+    ['If-Match', isConditionalWrite, 'The ETag that you read. If the resource has changed since, the response is 412.'],
     ['Range', ranged, 'One range of bytes, such as `bytes=0-1023`. The response is then 206.'],
-    ['If-Range', ranged, 'The ETag of the part that you hold. If the file has changed, all of it is sent.'],
+    ['If-Range', ranged, 'The ETag of the part that you already have. If the file has changed, all of it is sent.'],
     ['API-Version', versioned, 'Chooses among the versions that share a path.'],
   ]
   const added: AddedParameter[] = headers
@@ -39,6 +39,11 @@ function parametersOf(contract: Contract, operation: Operation, versioned: boole
     .map(([name, , description]) => ({ name, in: 'header', description }))
   const choices = [...formatsOf(offersOf(operation)).keys()]
   if (choices.length > 1 && !parameters.some((each) => each.in === 'query' && each.name === 'format'))
-    added.push({ name: 'format', in: 'query', description: 'Chooses the format, and wins over Accept.', choices })
+    added.push({
+      name: 'format',
+      in: 'query',
+      description: 'Selects the response format, and overrides Accept.',
+      choices,
+    })
   return added
 }

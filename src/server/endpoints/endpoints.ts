@@ -58,7 +58,7 @@ export function prepareEndpoints(
       return true
     }
     exchange.headers.allow = ALLOW
-    if (method !== 'OPTIONS') throw new Problem(405, `This resource takes ${ALLOW}.`)
+    if (method !== 'OPTIONS') throw new Problem(405, `This resource allows ${ALLOW}.`)
     if (isPreflight(exchange)) allowPreflight(exchange, ALLOW)
     send(exchange, 204)
     return true

@@ -92,7 +92,7 @@ function takeForm(visit: Visit, routing: Routing, path: string): boolean {
     if (operation && !sends && isHome && marks._to !== undefined) return serveQuestion(visitor, operation)
     const match = operation && routing.find(operation.method, path)
     if (!operation || match?.route.operation !== operation || (sends && operation.method === 'GET'))
-      throw new Problem(404, 'There is no such form at this address.')
+      throw new Problem(404, 'There is no such form at this URL.')
     exchange.operation = operation
     exchange.pathValues = match.values
     if (operation.method === 'GET') return serveQuestion(visitor, operation)

@@ -70,7 +70,7 @@ export class Jar {
     const { req, prefix } = this.#exchange
     const name = this.#name(purpose)
     if (name.length + encodeURIComponent(value ?? '').length > LONGEST_COOKIE)
-      throw new Problem(400, `The credential is too long for a browser, which keeps ${LONGEST_COOKIE} bytes.`)
+      throw new Problem(400, `The credential is too long for a browser cookie, which holds ${LONGEST_COOKIE} bytes.`)
     const secure =
       req.socket instanceof TLSSocket || [prefix, req.headers.origin].some((url) => url?.startsWith('https:'))
     const path = new URL(prefix + this.#contract.basePath || '/', 'http://host').pathname.replace(/;.*/, '')

@@ -47,7 +47,7 @@ export async function writePage(visitor: Visitor, answer: Answer, given: Represe
     visitor.trail()
     const around = surroundings(visitor, operation, answer, links, refresh !== undefined)
     if (isCut)
-      around.note = html`<p class="about">These are the first ${MOST_STREAMED_ROWS}. The other formats have all.</p>`
+      around.note = html`<p class="about">These are the first ${MOST_STREAMED_ROWS}. The other formats include all of them.</p>`
     return isBookmark ? directory(links, around) : resource({ ...given, data, links }, around)
   })
   const body = { title, content: [progressNote(visitor, answer, wait), content], refresh }

@@ -46,7 +46,7 @@ function formFor({ contract, exchange, jar, home, here }: Visitor, { name, schem
 export async function serveSignIn(visitor: Visitor): Promise<void> {
   const { contract, exchange, marks, jar } = visitor
   const ways = waysOf(contract)
-  if (ways.length === 0) throw new Problem(404, 'This API needs no signing in.')
+  if (ways.length === 0) throw new Problem(404, 'This API does not require authentication.')
   const named = ways.find(({ name }) => name === marks._scheme)
   if (exchange.method === 'POST') {
     const credential = textIn(await readEntries(exchange, false).catch(asInvalid), 'credential')

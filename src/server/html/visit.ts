@@ -21,7 +21,7 @@ import { REFUSED, type Visitor } from './visitor.ts'
 export const visits = new WeakMap<Exchange, Visit>()
 
 /** Stops the pipeline before the handler, for a form that Enter has sent from a search box. */
-const SEARCHING = new Problem(400, 'This form was sent to search, and nothing was done.')
+const SEARCHING = new Problem(400, 'The form was submitted only to search, so nothing was changed.')
 
 /** A browser gets the problem as a page, and any other client as a problem document. */
 export function sendProblemOrPage(exchange: Exchange, problem: Problem): void {

@@ -86,7 +86,7 @@ async function refuseConnection(
   refused.add(socket)
   const problem =
     code === 'HPE_HEADER_OVERFLOW'
-      ? new Problem(431, 'The address and headers together are too large.')
+      ? new Problem(431, 'The URL and headers together are too large.')
       : code === 'ERR_HTTP_REQUEST_TIMEOUT'
         ? new Problem(408, 'The request did not arrive in time.')
         : new Problem(400, 'This is not valid HTTP.')

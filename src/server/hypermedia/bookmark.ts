@@ -53,7 +53,7 @@ function bookmarkOf(contract: Contract, id: string): Operation {
     id,
     method: 'GET',
     path: '/',
-    summary: 'The bookmark: links to everything that the caller may do',
+    summary: "The API's entry point, with links to everything that the client may do",
     tags: [],
     parameters: [],
     responses: [{ status: '200', description: 'The links.', headers: [], content, links }],

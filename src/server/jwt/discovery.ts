@@ -16,7 +16,9 @@ export async function discoverKeys(issuer: string, signal: AbortSignal): Promise
     (await fetchDocument(`${origin}/.well-known/oauth-authorization-server${path}`, signal))
   if (!metadata) throw new Error(`There is nothing at ${usual}. Check \`issuer\`, or give \`jwksUri\`.`)
   if (metadata.issuer !== issuer) {
-    throw new Error(`The provider calls itself ${JSON.stringify(metadata.issuer)}. \`issuer\` must be exactly that.`)
+    throw new Error(
+      `The provider's metadata gives its issuer as ${JSON.stringify(metadata.issuer)}. \`issuer\` must be exactly that.`,
+    )
   }
   const address = metadata.jwks_uri
   if (!isHttpUrl(address)) throw new Error("The provider's metadata has no `jwks_uri`. Give `jwksUri`.")

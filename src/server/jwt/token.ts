@@ -26,7 +26,7 @@ export function prepareTokenCheck(rules: TokenRules): TokenCheck {
     const claims = unverifiedClaims(token, rules)
     if (typeof claims === 'string') return claims
     const isSigned = await keys.use((set) => isSignedBy(set, token), log)
-    if (isSigned === undefined) return 'None of the keys of the provider fits it.'
+    if (isSigned === undefined) return "None of the provider's keys matches it."
     return isSigned ? claims : 'Its signature is not valid.'
   }
 }

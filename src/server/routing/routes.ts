@@ -86,7 +86,7 @@ export class Routes {
     if (methods.length === 0) return false
     const allow = methods.join(', ')
     exchange.headers.allow = allow
-    if (exchange.method !== 'OPTIONS') throw new Problem(405, `This resource takes ${allow}.`)
+    if (exchange.method !== 'OPTIONS') throw new Problem(405, `This resource allows ${allow}.`)
     const patches = this.#router.routesAt(path).get('PATCH')?.operation.body?.content
     if (patches) exchange.headers['accept-patch'] = patches.map(({ type }) => type).join(', ')
     if (isPreflight) allowPreflight(exchange, allow)

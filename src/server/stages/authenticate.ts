@@ -88,11 +88,15 @@ export function prepareAuthentication(
     if (optional && (known || !invalid)) return
     if (known) {
       const scopes = known.flatMap((need) => need.scopes).join(' ')
-      throw refusal(403, `This needs the scopes: ${scopes}.`, `, error="insufficient_scope", scope=${quote(scopes)}`)
+      throw refusal(
+        403,
+        `This operation requires the scopes: ${scopes}.`,
+        `, error="insufficient_scope", scope=${quote(scopes)}`,
+      )
     }
     if (invalid) throw refusal(401, 'The credentials are not valid.', ', error="invalid_token"')
     const ways = alternatives.map((requirement) => requirement.map(({ scheme }) => scheme).join(' and '))
-    throw refusal(401, `This needs credentials: ${ways.join(', or ')}.`)
+    throw refusal(401, `This operation requires authentication: ${ways.join(', or ')}.`)
   }
 }
 

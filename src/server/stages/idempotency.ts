@@ -86,7 +86,7 @@ export function withIdempotency(
 /** Makes the store keep nothing and undo the handler's writes. */
 class NotKept extends Error {
   constructor({ status }: { status: number }) {
-    super(`An answer with the status ${status} is not kept.`)
+    super(`A response with the status ${status} is not stored.`)
   }
 }
 

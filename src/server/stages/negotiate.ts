@@ -50,7 +50,7 @@ export function prepareNegotiation(site: Site, operation: Operation): (exchange:
     const known = chosen.get(accept)
     if (known) return known
     const type = bestType(accept, offers)
-    if (!type) throw new Problem(406, `This is available as ${offers.map((media) => media.type).join(', ')}.`)
+    if (!type) throw new Problem(406, `This resource is available as ${offers.map((media) => media.type).join(', ')}.`)
     if (chosen.size >= REMEMBERED) chosen.clear()
     if (!accept || accept.length <= LONGEST_REMEMBERED) chosen.set(accept, type)
     return type

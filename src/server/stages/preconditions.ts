@@ -54,7 +54,8 @@ export function withLock({ contract, runtime }: Site, operation: Operation, call
     // By typed value and without case, since 01 and 1, or two spellings of a UUID, are one resource.
     const key = template + JSON.stringify(names.map((name) => exchange.input.params[name])).toLowerCase()
     return runtime.locks.hold(key, () => {
-      if (exchange.answered) throw new Problem(503, 'The request ran out of time while it waited for its turn.')
+      if (exchange.answered)
+        throw new Problem(503, 'The request ran out of time while it waited for an earlier write to the same resource.')
       return call(exchange)
     })
   }

@@ -133,11 +133,15 @@ export class BodyReader {
 }
 
 export function busy(): Problem {
-  return new Problem(503, 'The server has no room for this body now. Nothing was changed. Try again shortly.', {
-    type: problemType('server-busy'),
-    title: 'Server Busy',
-    headers: { 'retry-after': '2' },
-  })
+  return new Problem(
+    503,
+    'The server is too busy to buffer this request body. Nothing was changed. Try again shortly.',
+    {
+      type: problemType('server-busy'),
+      title: 'Server Busy',
+      headers: { 'retry-after': '2' },
+    },
+  )
 }
 
 export function consumed(): Error {

@@ -43,7 +43,7 @@ export class Counters {
       reported = false
     })
     redis.on('error', (err) => {
-      if (!reported) this.#logger?.warn({ err }, 'Redis is out of reach, so each process counts rate limits alone')
+      if (!reported) this.#logger?.warn({ err }, 'Redis is unreachable, so each process counts rate limits separately')
       reported = true
     })
     this.#redis = redis

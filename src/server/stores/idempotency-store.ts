@@ -2,23 +2,23 @@ import { LRUCache } from 'lru-cache'
 
 /** A request that carries an `Idempotency-Key`. */
 export interface IdempotentRequest {
-  /** A digest of the caller and their key. */
+  /** A digest of the client's identity and its key. */
   key: string
   /** A digest of the request. */
   fingerprint: string
-  /** How long to keep the answer, in seconds. */
+  /** How long to keep the response, in seconds. */
   ttl: number
 }
 
 export interface IdempotencyRecord {
   fingerprint: string
-  /** The handler's answer, serialised. */
+  /** The handler's response, serialised. */
   answer: string
 }
 
 /**
- * Runs the handler. When `refused`, it answered with a 4xx: keep the answer, and undo its writes if that is possible.
- * When it rejects, keep nothing, so that the caller can try again.
+ * Runs the handler. When `refused`, it returned a 4xx: keep the response, and undo its writes if that is possible.
+ * When it rejects, keep nothing, so that the client can retry.
  */
 export type IdempotentWork = () => Promise<{ answer: string; refused: boolean }>
 
@@ -34,7 +34,7 @@ export interface IdempotencyStore {
 const MOST_CHARACTERS = 32 * 1024 * 1024
 const RECORD_OVERHEAD = 256
 
-/** For one process. When it is full, the least recently used answers go before they expire. */
+/** For one process. When it is full, the least recently used responses are evicted before they expire. */
 export function memoryIdempotencyStore(): IdempotencyStore {
   const records = new LRUCache<string, IdempotencyRecord>({
     maxSize: MOST_CHARACTERS,

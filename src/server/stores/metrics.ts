@@ -45,9 +45,9 @@ export class Metrics {
   }
 
   render(): string {
-    const counts = ['# HELP http_requests_total Requests answered.', '# TYPE http_requests_total counter']
+    const counts = ['# HELP http_requests_total Requests that got a response.', '# TYPE http_requests_total counter']
     const name = 'http_request_duration_seconds'
-    const times = [`# HELP ${name} Time from a request's headers to its answer.`, `# TYPE ${name} histogram`]
+    const times = [`# HELP ${name} Time from a request's headers to its response.`, `# TYPE ${name} histogram`]
     for (const [labels, { byStatus, byBucket, seconds }] of this.#tallies) {
       if (byStatus.size === 0) continue
       for (const [status, count] of byStatus) counts.push(`http_requests_total{${labels},status="${status}"} ${count}`)

@@ -18,7 +18,7 @@ const FILES = { 'old.yaml': contract(5), 'new.yaml': contract(4) }
 test('a break exits with 1, and has its place in both files and an example', async () => {
   const { code, stdout } = await runCli(['diff', 'old.yaml', 'new.yaml'], { cwd: folderWith(FILES) })
   expect(stdout).toMatch(
-    /GET \/notes, query parameter q: The rule "maxLength" changed from 5 to 4.\n +Valid before, and refused now: ".{5}"\n +old: old.yaml:9:35\n +new: new.yaml:9:35\n/,
+    /GET \/notes, query parameter q: The rule "maxLength" changed from 5 to 4.\n +Valid before, and rejected now: ".{5}"\n +old: old.yaml:9:35\n +new: new.yaml:9:35\n/,
   )
   expect(code).toBe(1)
 })

@@ -26,7 +26,7 @@ test('--fail-on gives exit code 1, for what --ignore leaves', async () => {
   expect((await lint(WARNED, '--fail-on', 'warning')).code).toBe(1)
   expect(await lint(WARNED, '--fail-on', 'advice', '--ignore', 'unknown-key,verb-in-path')).toMatchObject({
     code: 0,
-    stdout: 'No faults found.\n',
+    stdout: 'No problems found.\n',
   })
 })
 

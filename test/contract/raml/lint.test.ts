@@ -106,7 +106,7 @@ describe('types', () => {
       ['A: { xml: { §: true } }', 'atribute', 'attribute', 'unknown-key', '"attribute"?'],
       ['A: §', '[string, number]', 'string | number', 'bad-inheritance', 'write `A | B`'],
       ['A: { maximum: 5 }, B: { type: A, maximum: § }', '6', '4', 'bad-inheritance', 'inherited "maximum" of 5'],
-      ['A: { maximum: 5 }, B: { minimum: § }, C: [A, B]', '6', '4', 'bad-inheritance', 'no value fits'],
+      ['A: { maximum: 5 }, B: { minimum: § }, C: [A, B]', '6', '4', 'bad-inheritance', 'no value is valid'],
       [
         'A: { properties: { n: number } }, B: { type: A, properties: { n: § } }',
         'string',

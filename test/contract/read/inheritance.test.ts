@@ -114,7 +114,7 @@ describe('a parent that lists the children which extend it', () => {
       contractFile(contract({ Shape: { ...tagged, oneOf: branches }, ...children, Square })),
     )
     expect(findings.filter(({ severity }) => severity !== 'advice').map(({ message }) => message)).toEqual([
-      'This example breaks its schema: /side is required.',
+      'This example does not match its schema: /side is required.',
     ])
   })
 

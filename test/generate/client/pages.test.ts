@@ -66,7 +66,7 @@ test('a page that fails is thrown, so that a part never passes for the whole', a
 
 test('pages that go round in a circle are an error', async () => {
   const { client } = await scriptedClient(CURSORS, [page([1], 'b'), page([2], 'b')])
-  await expect(collect(client.list.items())).rejects.toThrow('go round in a circle')
+  await expect(collect(client.list.items())).rejects.toThrow('returns to a page that was already read')
 })
 
 test.each([
@@ -97,7 +97,7 @@ test('a link to another origin gives its cursor, but is never called', async () 
 test('a server that ignores the page number is an error, not an endless walk', async () => {
   const answers = Array.from({ length: 9 }, () => Response.json([1, 2]))
   const { client } = await scriptedClient(listing('page', NUMBERS), answers, { retries: 0 })
-  await expect(collect(client.list.items())).rejects.toThrow('go round in a circle')
+  await expect(collect(client.list.items())).rejects.toThrow('returns to a page that was already read')
 })
 
 test('a server that drops `next` from a long header is counted on', async () => {

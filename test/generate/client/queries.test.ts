@@ -189,7 +189,10 @@ test.each([
   const observer = new InfiniteQueryObserver(cache, api['get /pets'].infiniteQueryOptions())
   await observer.refetch()
   const { error, data } = await observer.fetchNextPage()
-  expect([error.message, data.pages.length]).toEqual([expect.stringContaining('go round in a circle'), 1])
+  expect([error.message, data.pages.length]).toEqual([
+    expect.stringContaining('returns to a page that was already read'),
+    1,
+  ])
 })
 
 test('createQueries refuses what is no client', async () => {

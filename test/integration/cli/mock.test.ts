@@ -13,7 +13,7 @@ const notes = {
 
 test('mock --seed answers with dynamic data, and stops cleanly', async () => {
   const { url, output, stop } = await startCli(['mock', contractFile(notes), '--seed', '7'])
-  expect(output.stdout).toContain('Prism answers every operation, with dynamic data.')
+  expect(output.stdout).toContain('Prism responds to every operation, with dynamic data.')
   const [first, second] = [await call(`${url}/motto`), await call(`${url}/motto`)]
   expect([first.headers['specbound-mock'], first.body]).toEqual(['dynamic', second.body])
   expect([await stop(), output.stderr]).toEqual([0, ''])

@@ -24,7 +24,7 @@ test('serve says where the API is and what has no handler', async () => {
     `  API       ${origin}/api`,
     `  Docs      ${origin}/docs/`,
     `  Contract  ${origin}/openapi.json`,
-    'No handler yet, so they answer 501: bye',
+    'No handler yet, so they return 501: bye',
     '',
   ])
   expect(origin).toContain('//127.0.0.1:')
@@ -66,7 +66,7 @@ test('--mock-missing answers what has no handler, and marks it', async () => {
     serving('h.mjs', '--mock-missing'),
     project({ 'h.mjs': `export default ${HANDLERS}` }),
   )
-  expect(output.stdout).toContain('No handler yet, so the mock answers: bye\n')
+  expect(output.stdout).toContain('No handler yet, so the mock responds: bye\n')
   expect((await call(`${url}/hello`)).headers).not.toHaveProperty('specbound-mock')
   expect(await call(`${url}/bye`)).toMatchObject({ status: 200, headers: { 'specbound-mock': 'static' } })
 })
@@ -74,7 +74,7 @@ test('--mock-missing answers what has no handler, and marks it', async () => {
 test.for([
   ['no --handlers', ['serve', 'api.json'], '', 'Give --handlers <module>.'],
   ['a module that is not there', serving('none.mjs'), '', 'There is no handler module at'],
-  ['a module with no handlers', serving('h.mjs'), 'export default {}', 'must export an object with `handlers`'],
+  ['a module with no handlers', serving('h.mjs'), 'export default {}', 'must have a default export with `handlers`'],
   ['a module that throws', serving('h.mjs'), "throw new Error('No database')", /No database\n +at .*h\.mjs:1:7\)?\n$/],
   ['a misspelt handler', serving('h.mjs'), 'export default { handlers: { helo() {} } }', 'Did you mean "hello"?'],
   [

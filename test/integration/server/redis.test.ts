@@ -37,7 +37,7 @@ test.for(['refuse', 'silence'])(
     relay[cut]()
     const first = await left(cutOff)
     expect(await left(cutOff)).toBe(first - 1)
-    await vi.waitUntil(() => logger.lines.some(({ message }) => /Redis is out of reach/.test(message)), 30_000)
+    await vi.waitUntil(() => logger.lines.some(({ message }) => /Redis is unreachable/.test(message)), 30_000)
     await relay.restore()
     await vi.waitUntil(
       async () => {

@@ -90,7 +90,9 @@ test('a status with a schema of its own gets that one', async () => {
     await stateful(contract),
     await serve(contract, { formatError, security: { token: () => null } }),
   ])
-    expect((await request('/notes/1', { method: 'PUT' })).body).toEqual({ reason: 'This needs credentials: token.' })
+    expect((await request('/notes/1', { method: 'PUT' })).body).toEqual({
+      reason: 'This operation requires authentication: token.',
+    })
 })
 
 test('an operation whose errors differ from the rest gets its own schema', async () => {

@@ -60,6 +60,6 @@ async function requireRoom(prisma: PrismaClient, ownerId: string, files: File[])
   const used = await prisma.file.aggregate({ where: { ownerId }, _count: true, _sum: { size: true } })
   const bytes = files.reduce((sum, { size }) => sum + size, used._sum.size ?? 0)
   if (used._count + files.length > QUOTA.files || bytes > QUOTA.mebibytes * 2 ** 20) {
-    throw new Problem(413, `You may keep ${QUOTA.files} files of ${QUOTA.mebibytes} MiB in all. Delete some first.`)
+    throw new Problem(413, `You may store ${QUOTA.files} files and ${QUOTA.mebibytes} MiB in total. Delete some first.`)
   }
 }

@@ -77,6 +77,6 @@ function requireStock(lines: Line[], pointerTo: (index: number) => string): void
   if (errors.length > 0) {
     const names = short.slice(0, 3).map(({ product }) => product.name)
     const kind = { type: 'urn:shop:problem:out-of-stock', title: 'Out Of Stock' }
-    throw new Problem(409, `There is too little stock of: ${names.join(', ')}.`, { ...kind, errors })
+    throw new Problem(409, `There is not enough stock of: ${names.join(', ')}.`, { ...kind, errors })
   }
 }

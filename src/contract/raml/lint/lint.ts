@@ -92,8 +92,8 @@ function checkSamples(linting: Linting, types: Types): void {
         linting,
         code,
         value,
-        `${what} breaks its type: ${error.pointer || 'it'} ${error.detail}.`,
-        'Correct it, or the type.',
+        `${what} does not match its type: ${error.pointer || 'it'} ${error.detail}.`,
+        'Fix the value or the type.',
       )
   }
 }

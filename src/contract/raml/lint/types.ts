@@ -112,7 +112,7 @@ const boundsThatNarrow: Rule = (node, linting) => {
         linting,
         'bad-inheritance',
         node,
-        `It inherits a "${min}" above its "${max}", so no value fits.`,
+        `It inherits a "${min}" greater than its "${max}", so no value is valid.`,
         'Correct one of them.',
       )
     }
@@ -226,7 +226,7 @@ export function checkNamedType(name: string, node: Node, linting: Linting): void
         'bad-discriminator',
         given,
         'A discriminator has no effect on a union.',
-        'Put it on a parent that the members share.',
+        'Put it on a parent type that all the types of the union share.',
       )
     } else if (isPlainObject(node) && !names.includes(property)) {
       warn(

@@ -99,7 +99,7 @@ export function restore(contract: Contract, routing: Routing, snapshot: Snapshot
   if (source === undefined || errors.length === 0) return store
   const more = errors.length > MOST_ERRORS ? [`There are ${errors.length - MOST_ERRORS} more.`] : []
   throw new SetupError(
-    [`${source.name} does not fit the contract:`, ...errors.slice(0, MOST_ERRORS), ...more].join('\n  '),
+    [`${source.name} does not match the contract:`, ...errors.slice(0, MOST_ERRORS), ...more].join('\n  '),
   )
 }
 
@@ -166,7 +166,7 @@ function collectionAt(
 }
 
 function unknownPath(path: string, resources: readonly StoredResource[]): string {
-  if (path.includes('{')) return `"${path}" must have its parent's id in collection of the braces.`
+  if (path.includes('{')) return `"${path}" must have its parent's id in place of the parameter in braces.`
   const paths = resources.map((resource) => resource.collectionPath)
   return `"${path}" is not a collection. ${suggest(path, paths) || `They are: ${paths.slice(0, MOST_ERRORS).join(', ')}.`}`.trim()
 }

@@ -109,7 +109,8 @@ export class Store {
   }
 
   add(collection: Collection, data: JsonObject): Item {
-    if (this.#size >= MOST_ITEMS) throw new Problem(507, `The mock holds its limit of ${MOST_ITEMS} items. Reset it.`)
+    if (this.#size >= MOST_ITEMS)
+      throw new Problem(507, `The mock has reached its limit of ${MOST_ITEMS} items. Reset it.`)
     const { entity } = collection.resource
     const table = this.#table(entity)
     const key = keyText(valueAt(data, entity.key))

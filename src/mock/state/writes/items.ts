@@ -29,7 +29,7 @@ export function createItem(
   const { entity } = collection.resource
   const key = valueAt(sent, entity.key) ?? newKey(contract, store, entity, entity.keySchema)
   // A URL cannot end in these (RFC 3986, 5.2.4).
-  if (/^\.{0,2}$/.test(String(key))) throw new Problem(422, `No address could name a ${describeItem(entity, key)}.`)
+  if (/^\.{0,2}$/.test(String(key))) throw new Problem(422, `A URL cannot identify a ${describeItem(entity, key)}.`)
   if (isTaken(keyText(key))) throw new Problem(409, `There is already a ${describeItem(entity, key)}.`)
   const times = timesOf(entity.shape, (name) => CREATED.test(name) || UPDATED.test(name))
   const data = withValueAt({ ...times, ...sent, ...parentKeys(collection) }, entity.key, key)

@@ -19,7 +19,7 @@ export function jsonPatch(target: JsonObject, steps: readonly unknown[]): unknow
       const isPointer = typeof pointer === 'string' && /^($|\/)/.test(pointer)
       return isPointer ? ['root', ...splitPointer(pointer)] : refuse(400, `needs a JSON Pointer as its "${member}"`)
     }
-    const nowhere = (): never => refuse(409, 'names a place that is not there')
+    const nowhere = (): never => refuse(409, 'refers to a path that does not exist')
     const read = (path: string[]): unknown => {
       const [parent, name] = [valueAt(holder, path.slice(0, -1)), path.at(-1) as string]
       const found = Array.isArray(parent) && name === 'length' ? undefined : valueAt(parent, [name])
