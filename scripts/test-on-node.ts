@@ -11,7 +11,7 @@ const SUBSET = [
   'test/server/stages/read-upload.test.ts',
   'test/server/stages/encode-stream.test.ts',
   'test/contract/text-decoding.test.ts',
-  'test/cli/commands/serve.test.ts',
+  'test/integration/cli/serve.test.ts',
   'test/integration/cli/watch.test.ts',
   'test/cli/shutdown.test.ts',
   'test/mock/mock.test.ts',
