@@ -12,7 +12,7 @@ export interface CheckReport {
   requests: number
   /** The failures: behaviour that violates the contract, or a MUST of an RFC. */
   faults: CheckFinding[]
-  /** Advice. One that `failOn` names is among the faults instead. */
+  /** Findings that do not fail the run. A warning that `failOn` names is listed in `faults` instead. */
   warnings: CheckFinding[]
   /** The result for each operation. */
   operations: OperationResult[]

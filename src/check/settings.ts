@@ -29,7 +29,7 @@ export interface RunOptions extends UserOptions {
   signInOperation?: string
   /** The id of the operation that registers, where it is not detected. */
   registerOperation?: string
-  /** The codes of warnings that count as faults, or `warning` for all of them. */
+  /** The codes of warnings that count as failures, or `warning` for all of them. */
   failOn?: string[]
   /** Values to send instead of made-up ones, by `name`, `operationId.name` or `operationId.body`. */
   values?: Record<string, unknown>

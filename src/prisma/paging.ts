@@ -73,7 +73,7 @@ export async function findPage<Model extends { fields: { id: object } }, const A
   const field = sort.replace(/^-/, '')
   const [valueType, idType] = [fields[field]?.typeName, fields.id?.typeName]
   if (!isSortable(valueType) || !isSortable(idType)) {
-    throw new TypeError(`Cannot page by "${field}": it and \`id\` must each be a text, number or date field.`)
+    throw new TypeError(`Cannot paginate by "${field}": it and \`id\` must each be a text, number or date field.`)
   }
   if (!Number.isInteger(limit) || limit < 1) throw new RangeError(`A page's limit is 1 or more, not ${limit}.`)
 
@@ -136,7 +136,7 @@ function rangeOf({ from, ...seek }: Seek): PageRange {
 function placeOf(row: Row, field: string, side: Cursor['side']): Cursor {
   const [value, id] = [row[field], row.id]
   if (value === undefined || value === null || id === undefined) {
-    throw new TypeError(`Cannot page by "${field}": it and \`id\` must be required fields, and be selected.`)
+    throw new TypeError(`Cannot paginate by "${field}": it and \`id\` must be required fields, and be selected.`)
   }
   return { side, value, id }
 }

@@ -86,7 +86,7 @@ async function requireFreeSkus(prisma: PrismaClient, products: { sku: string }[]
     if (seen.has(sku)) errors.push({ in: 'body', pointer: `/items/${index}/sku`, detail: 'is taken or repeated' })
     seen.add(sku)
   }
-  if (errors.length > 0) throw new Problem(409, 'Each product needs a SKU of its own.', { errors })
+  if (errors.length > 0) throw new Problem(409, 'Each product needs a unique SKU.', { errors })
 }
 
 function present({ id, sku, name, description, price, stock, categoryId }: Row): Product.Reply {
