@@ -8,7 +8,7 @@ import { folderWith, projectRoot } from '../support/files.ts'
 import { startProvider } from '../support/identity-provider.ts'
 import { httpInstrumentation, startTracing } from '../support/tracing.ts'
 
-const page = readFileSync(join(projectRoot, 'docs/adopting.md'), 'utf8')
+const page = readFileSync(join(projectRoot, 'docs/guides/adopting.md'), 'utf8')
 const files = [...page.matchAll(/^```(?:js|yaml)\n(?:\/\/|#) (\S+)\n(.*?)^```$/gms)].map(([, name, text]) => [
   name,
   text,

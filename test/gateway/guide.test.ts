@@ -11,7 +11,7 @@ const files = [...page.matchAll(/^```(?:js|yaml)\n(?:\/\/|#) (\S+)\n(.*?)^```$/g
   name,
   text,
 ])
-const [first, reporting, migrating] = [...page.matchAll(/^specbound (gateway .*)$/gm)].map(([, line]) => line)
+const [first, reporting, migrating] = [...page.matchAll(/npx specbound (gateway .*)$/gm)].map(([, line]) => line)
 
 /** Runs one of the guide's commands in front of a server that stores whatever it is sent. */
 async function start(command) {

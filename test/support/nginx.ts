@@ -6,8 +6,8 @@ import { onTestFinished, vi } from 'vitest'
 import { folderWith } from './files.ts'
 import { freePort } from './free-port.ts'
 
-/** nginx as a proxy and shared cache, with no rule of its own about what to keep or for whom. */
-const configuration = (port, upstreams, { caches, reloads }) => `
+/** A whole configuration around `http`, which keeps all of nginx's files in its own folder. */
+const around = (http, reloads) => `
 daemon off; pid nginx.pid; error_log stderr;
 ${reloads ? (process.getuid?.() === 0 ? 'user root;' : '') : 'master_process off;'}
 events {}
@@ -15,6 +15,13 @@ http {
   access_log off;
   ${reloads ? 'keepalive_timeout 0;' : ''}
   ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`).join(' ')}
+  ${http}
+}`
+
+/** nginx as a proxy and shared cache, with no rule of its own about what to keep or for whom. */
+const configuration = (port, upstreams, { caches, reloads }) =>
+  around(
+    `
   upstream api { ${upstreams.map((origin) => `server ${new URL(origin).host};`).join(' ')} }
   proxy_cache_path cache keys_zone=shop:1m;
   server {
@@ -26,12 +33,20 @@ http {
       proxy_cache_revalidate on;
       add_header X-Cache $upstream_cache_status always;
     }
-  }
-}`
+  }`,
+    reloads,
+  )
 
 async function startNginx(upstreams, options) {
   const port = await freePort()
-  const folder = folderWith({ 'nginx.conf': configuration(port, upstreams, options) })
+  return run(configuration(port, upstreams, options), port)
+}
+
+/** Runs nginx until the test ends, with these directives in its `http` block. They must listen on `port`. */
+export const nginxWith = (http, port) => run(around(http), port)
+
+async function run(text, port) {
+  const folder = folderWith({ 'nginx.conf': text })
   const env = { PATH: `${process.env.PATH}:/usr/sbin` }
   const nginx = spawn('nginx', ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], { env, stdio: 'inherit' })
   await once(nginx, 'spawn')

@@ -57,12 +57,12 @@ export function terminal() {
       expect(code, `${command}\n${output}`).toBe(0)
       return stdout
     },
-    start: (command, cwd) => startInGroup(command, cwd, env),
+    start: (command, cwd, ready = /API +(http:\S+?)\/?\n/) => startInGroup(command, cwd, env, ready),
   }
 }
 
-/** Starts a server. `stop` signals its whole process group, as Ctrl-C does. */
-async function startInGroup(command, cwd, env) {
+/** Starts a server, and waits until `ready` finds its URL in the output. `stop` signals its whole process group, as Ctrl-C does. */
+async function startInGroup(command, cwd, env, ready) {
   const child = spawn('sh', ['-c', command], { cwd, env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] })
   let output = ''
   let running = true
@@ -78,7 +78,7 @@ async function startInGroup(command, cwd, env) {
     for (const stream of [child.stdout, child.stderr]) {
       stream.on('data', (text) => {
         output += text
-        const address = output.match(/API +(http:\S+?)\/?\n/)
+        const address = output.match(ready)
         if (address) resolve(address[1])
       })
     }
