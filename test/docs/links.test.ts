@@ -24,9 +24,15 @@ function brokenLinks(root, page) {
   })
 }
 
+const docs = readdirSync(join(projectRoot, 'docs'), { recursive: true }).map((name) => join('docs', name))
+const pages = [...readdirSync(projectRoot), ...docs].filter((name) => name.endsWith('.md'))
+
+test('no page cites a folder beside the checkout, which readers do not have', () => {
+  const cites = (page) => /\.\.\/shared\b/.test(readFileSync(join(projectRoot, page), 'utf8'))
+  expect([...pages, 'templates/project/README.md'].filter(cites)).toEqual([])
+})
+
 test("the manual's links lead to files and headings that exist", () => {
-  const docs = readdirSync(join(projectRoot, 'docs'), { recursive: true }).map((name) => join('docs', name))
-  const pages = [...readdirSync(projectRoot), ...docs].filter((name) => name.endsWith('.md'))
   expect(pages.flatMap((page) => brokenLinks(projectRoot, page).map((link) => `${page}: ${link}`))).toEqual([])
 })
 

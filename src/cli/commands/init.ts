@@ -50,7 +50,7 @@ addHelpDetails(command, {
     0: 'The project was created.',
     1: 'The project was created, but npm install failed.',
   },
-  page: 'tutorial.md',
+  page: 'project.md',
 })
 
 function install(project: string): boolean {
