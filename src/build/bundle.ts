@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path'
 import type { Message } from 'esbuild'
 import { SetupError, shortPath } from '../contract/findings.ts'
 import { type Compilation, compile, ownModule, type Program } from './compile.ts'
+import { withoutNeedlessNaming } from './function-names.ts'
 import { type Package, packageNameIn } from './packages.ts'
 
 export interface Bundle extends Compilation {
@@ -32,7 +33,7 @@ export async function bundle(program: Program, runtime: string, external: string
     const unfollowed = unfollowedLoads(compilation, program)
     // With --external, the user has said what such code loads.
     if (unfollowed.length > 0 && external.length === 0) throw new SetupError(unfollowed.join('\n\n'))
-    return { ...compilation, copied, known, warnings: unfollowed }
+    return { ...compilation, code: withoutNeedlessNaming(compilation.code), copied, known, warnings: unfollowed }
   }
 }
 
