@@ -2,7 +2,7 @@ import assert from 'node:assert/strict'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { median, rotated, spread, table, whole } from './figures.ts'
+import { median, rotated, table, whole } from './figures.ts'
 import { CORES, type ServerProcess, SPECBOUND, startServer } from './server-process.ts'
 import { ITEMS, inServers } from './stacks.ts'
 import { type Load, wrk } from './wrk.ts'
@@ -16,6 +16,10 @@ const [OURS, FASTIFY, PRISM_PROXY, NGINX] = [
 ]
 const READY = '/items/42'
 const CACHED = '/items/43'
+/** With rounds of 2 seconds, the suite then takes less than 4 minutes. */
+const MOST_ROUNDS = 5
+/** In seconds. The first scenario has it twice, since V8 then compiles most of a proxy's code, on the proxy's own core. */
+const WARM_UP = 3
 
 const posting = (price: number): Load => ({
   method: 'POST',
@@ -27,7 +31,16 @@ const posting = (price: number): Load => ({
 const SCENARIOS: { title: string; load: Load; invalid: Load }[] = [
   { title: 'GET one item', load: { path: READY }, invalid: { path: '/items/0' } },
   { title: 'POST a small body', load: posting(2500), invalid: posting(-1) },
-  { title: 'A page of 100 items', load: { path: '/items?limit=100' }, invalid: { path: '/items?limit=101' } },
+  {
+    title: 'a page of 100 items, the same each time',
+    load: { path: '/items?limit=100' },
+    invalid: { path: '/items?limit=101' },
+  },
+  {
+    title: 'a page of 100 items, different each time',
+    load: { path: '/items?limit=100&offset=0' },
+    invalid: { path: '/items?limit=101' },
+  },
 ]
 
 type Entry = [name: string, server: ServerProcess]
@@ -52,10 +65,11 @@ export async function gateway(rounds: number, seconds: number): Promise<void> {
     ],
     ours,
   ]
+  for (const [, server] of proxies) await wrk(server.origin, { path: READY }, WARM_UP)
   for (const { title, load, invalid } of SCENARIOS) {
-    const expected = await (await request(origin, load)).json()
+    const expected = await dataOf(origin, load)
     for (const [name, server] of proxies) {
-      assert.deepEqual(await (await request(server.origin, load)).json(), expected, name)
+      assert.deepEqual(await dataOf(server.origin, load), expected, name)
       assert.equal((await request(server.origin, invalid)).ok, name === FASTIFY, `${name} and an invalid request`)
     }
     await compare(`Passing through: ${title}`, proxies, [FASTIFY, PRISM_PROXY], load, rounds, seconds)
@@ -78,7 +92,19 @@ function request(origin: string, { path, ...init }: Load): Promise<Response> {
   return fetch(origin + path, init)
 }
 
-/** Each ratio is the median of those within a round, so that a slow moment of the machine cancels out. */
+/** Without the counter that makes each page different. */
+async function dataOf(origin: string, load: Load): Promise<unknown> {
+  return JSON.parse((await (await request(origin, load)).text()).replace(/"\d{11}/, '"'))
+}
+
+function withRange(values: number[], format: (value: number) => string): string {
+  return `${format(median(values))} (${format(Math.min(...values))} to ${format(Math.max(...values))})`
+}
+
+/**
+ * Each ratio is taken within a round, so that a slow moment of the machine cancels out. A proxy whose core is not busy
+ * has waited for wrk and the upstream, and its rate is then too low.
+ */
 async function compare(
   title: string,
   entries: Entry[],
@@ -87,23 +113,30 @@ async function compare(
   rounds: number,
   seconds: number,
 ): Promise<void> {
-  const rates = new Map(entries.map(([name]) => [name, [] as number[]]))
-  for (let round = -1; round < rounds; round++) {
+  const samples = new Map(entries.map(([name]) => [name, [] as { rate: number; cpu: number }[]]))
+  for (let round = -1; round < Math.min(rounds, MOST_ROUNDS); round++) {
     for (const [name, server] of rotated(entries, round + 1)) {
-      // The first round warms up.
-      const { rate } = await wrk(server.origin, load, round < 0 ? 2 * seconds : seconds)
-      if (round >= 0) rates.get(name)?.push(rate)
+      const before = server.cpuTime()
+      const { rate, requests } = await wrk(server.origin, load, round < 0 ? WARM_UP : seconds)
+      if (round >= 0) samples.get(name)?.push({ rate, cpu: (server.cpuTime() - before) / requests })
       await server.settle()
     }
   }
-  const ratio = (own: number[], peer: string): string =>
-    median(own.map((rate, round) => rate / (rates.get(peer)?.[round] as number))).toFixed(2)
-  const rows = [...rates].map(([name, own]) => [
+  const rows = [...samples].map(([name, own]) => [
     name,
-    `${whole(median(own))} ${spread(own)}`,
-    ...peers.map((peer) => ratio(own, peer)),
+    withRange(
+      own.map(({ rate }) => rate),
+      whole,
+    ),
+    whole(median(own.map(({ cpu }) => cpu * 1e6))),
+    `${whole(median(own.map(({ rate, cpu }) => 100 * rate * cpu)))}%`,
+    ...peers.map((peer) => {
+      const ratios = own.map(({ rate }, round) => rate / (samples.get(peer)?.[round]?.rate as number))
+      return name === peer ? '1' : withRange(ratios, (ratio) => ratio.toFixed(2))
+    }),
   ])
-  console.log(`\n### ${title}\n\n${table(['proxy', 'requests/s', ...peers.map((peer) => `times ${peer}`)], rows)}`)
+  const head = ['proxy', 'requests/s', 'CPU µs per request', 'core busy', ...peers.map((peer) => `times ${peer}`)]
+  console.log(`\n### ${title}\n\n${table(head, rows)}`)
 }
 
 function startNginx(folder: string, upstream: string): Promise<ServerProcess> {

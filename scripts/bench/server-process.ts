@@ -19,6 +19,8 @@ export interface ServerProcess {
   firstAnswer: number
   /** In megabytes: the resident set now, or the largest that it has been. */
   memory(which?: 'now' | 'peak'): number
+  /** The CPU time that it has used, in seconds. */
+  cpuTime(): number
   /** Waits until it has worked off what a load left behind, which would otherwise slow the next server on its core. */
   settle(): Promise<void>
   stop(): Promise<void>
@@ -65,11 +67,14 @@ export async function startServer(
     const field = which === 'now' ? /VmRSS:\s*(\d+)/ : /VmHWM:\s*(\d+)/
     return Number(readFileSync(`/proc/${child.pid}/status`, 'utf8').match(field)?.[1]) / 1024
   }
-  const ticks = (): string => readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(' ').slice(13, 15).join()
-  const settle = async (): Promise<void> => {
-    for (let before = ''; before !== ticks(); await sleep(100)) before = ticks()
+  const cpuTime = (): number => {
+    const [user, system] = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(' ').slice(13, 15)
+    return (Number(user) + Number(system)) / 100
   }
-  return { origin, firstAnswer, memory, settle, stop }
+  const settle = async (): Promise<void> => {
+    for (let before = -1; before !== cpuTime(); await sleep(100)) before = cpuTime()
+  }
+  return { origin, firstAnswer, memory, cpuTime, settle, stop }
 }
 
 function statusOf(url: string): Promise<number | undefined> {
