@@ -14,6 +14,8 @@ export interface Deployment {
   versioned?: boolean
   https?: boolean
   unimplemented?: boolean
+  /** A gateway passes the operation on to another server. */
+  forwarded?: boolean
   /** With `formatError`, an error may have any status, and the body that the contract declares for it or any other. */
   formatsErrors?: boolean
 }
@@ -71,6 +73,8 @@ export function addedStatuses(contract: Contract, operation: Operation, served: 
     [429, operation.rateLimit, 'The rate limit is exceeded.'],
     [500, true, 'The server failed.'],
     [501, served.unimplemented, 'The operation has no handler yet.'],
+    [502, served.forwarded, 'The upstream server cannot be reached, or gave no usable response.'],
+    [504, served.forwarded, 'The upstream server did not respond in time.'],
     [503, true, 'There was no response in time, the server is busy, or something that the API needs is not available.'],
   ]
   return new Map(rows.filter(([, applies]) => applies).map(([status, , description]) => [status, description]))

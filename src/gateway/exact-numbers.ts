@@ -11,7 +11,19 @@ const NUMBER = /-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g
 
 /** Whether parsing could change the value of a number, and not just its spelling. It is much cheaper than `exactJson`. */
 export function hasLongNumber(text: string): boolean {
-  return LONG.test(text)
+  // Any 16 characters in a row include one of every 16th, and a regular expression would try each.
+  const isDigit = (index: number): boolean => {
+    const code = text.charCodeAt(index)
+    return (code >= 48 && code <= 57) || code === 46
+  }
+  for (let index = 15; index < text.length; index += 16) {
+    if (!isDigit(index)) continue
+    let [start, end] = [index, index + 1]
+    while (start > 0 && isDigit(start - 1)) start--
+    while (end < text.length && isDigit(end)) end++
+    if (end - start >= 16) return true
+  }
+  return false
 }
 
 /** `parsed` is what `JSON.parse` made of `text`. */
@@ -36,7 +48,7 @@ export function exactJson(text: string, parsed: unknown): unknown {
  * round to one number, it is not known which stood where, and `onDoubt` is called.
  */
 export function withDigitsOf<Value>(text: string, value: Value, onDoubt?: () => void): Value {
-  if (!LONG.test(text)) return value
+  if (!hasLongNumber(text)) return value
   const spellings = new Map<number, Set<string>>()
   for (const token of text.match(NUMBER) ?? []) {
     const digits = token.replace(/^(-?)0+(?=\d)/, '$1')

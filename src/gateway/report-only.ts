@@ -1,5 +1,5 @@
 import type { OutgoingHttpHeaders } from 'node:http'
-import { PassThrough, Readable } from 'node:stream'
+import { type Duplex, PassThrough, Readable } from 'node:stream'
 import { essenceOf, kindOf } from '../contract/media-type.ts'
 import type { Operation } from '../contract/model.ts'
 import { escapeUrl } from '../media/href.ts'
@@ -14,14 +14,16 @@ import { awaitingContinue } from '../server/stages/read-body.ts'
 import { rebase } from './address.ts'
 import { prepareSharedAuthentication } from './authentication.ts'
 import type { Backend } from './backend.ts'
+import { decompress, isCompressed } from './codings.ts'
 import type { MessageBody, UpstreamResponse } from './message.ts'
 import { prepareAmbiguityCheck } from './request/ambiguity.ts'
 import { prepareRequestBodies } from './request/body.ts'
 import { upstreamHeaders } from './request/headers.ts'
 import { prepareRewriting } from './response/addresses.ts'
-import { contentOf, discard } from './response/content.ts'
+import { discard, sharedContentOf } from './response/content.ts'
 import { type DriftCheck, prepareDescription, prepareDriftCheck } from './response/drift.ts'
 import { relayBody, type Watcher, whenAbandoned } from './response/relay.ts'
+import { acceptHandshakes, isHandshake, tunnel } from './tunnel.ts'
 import { clientLeft, type Upstream } from './upstream.ts'
 
 interface Route {
@@ -54,6 +56,7 @@ export function prepareReportOnly(site: Site, backend: Backend, upstream: Upstre
   for (const operation of contract.operations)
     router.add(operation.method, contract.basePath + operation.path, { operation })
   const passedBodies = new WeakMap<Exchange, Passed>()
+  acceptHandshakes(runtime)
 
   function checksOf(route: Route): NonNullable<Route['checks']> {
     if (route.checks) return route.checks
@@ -65,12 +68,11 @@ export function prepareReportOnly(site: Site, backend: Backend, upstream: Upstre
       async parseBody(copy, violations) {
         const { size = 0, bytes } = passedBodies.get(copy) ?? {}
         const { 'content-type': type = '', 'content-encoding': coding = 'identity' } = copy.req.headers
-        const limit = ['binary', 'multipart'].includes(kindOf(essenceOf(type))) ? uploadSize : bodySize
-        if (size > 0 && coding.toLowerCase() !== 'identity')
-          throw new Problem(415, 'Send the body without compression.')
+        const isUpload = ['binary', 'multipart'].includes(kindOf(essenceOf(type)))
+        const limit = isUpload && !isCompressed(coding) ? uploadSize : bodySize
         if (size > limit) throw new Problem(413, `The body may have at most ${limit} bytes.`)
         if (size > 0 && !bytes) return undefined
-        if (bytes) Object.assign(copy.req, { body: bytes })
+        if (bytes) Object.assign(copy.req, { body: isCompressed(coding) ? decompress(bytes, coding, bodySize) : bytes })
         return parse(copy, violations)
       },
       handle: async (copy) => void refuseAmbiguous(copy),
@@ -130,7 +132,8 @@ export function prepareReportOnly(site: Site, backend: Backend, upstream: Upstre
     const { describe, response: check } = checksOf(route)
     if (!check) return undefined
     const described = describe(exchange.method, status, headers)
-    const done = (whole?: Buffer): void => check(exchange, described, whole && contentOf(whole, headers, responseSize))
+    const done = (whole?: Buffer): void =>
+      check(exchange, described, whole && sharedContentOf(whole, headers, responseSize))
     if (body instanceof Readable && described.isJson) return { limit: responseSize, done }
     return void done(body instanceof Readable ? undefined : body)
   }
@@ -145,6 +148,7 @@ export function prepareReportOnly(site: Site, backend: Backend, upstream: Upstre
       headers: { ...upstreamHeaders(exchange), 'x-request-id': req.headers['x-request-id'] ?? exchange.id },
       body: openBody(exchange, route),
       operation: route?.operation,
+      upgrade: isHandshake(req) ? 'websocket' : undefined,
       whenAbandoned: (abort) => whenAbandoned(exchange, abort),
     })
     const { status, headers, body } = response
@@ -153,6 +157,7 @@ export function prepareReportOnly(site: Site, backend: Backend, upstream: Upstre
     if (!route && !(isKnown && method === 'OPTIONS')) report(exchange, new Problem(isKnown ? 405 : 404))
     const watcher = route && checkResponse(exchange, route, response)
     rewrite(exchange, headers)
+    if (status === 101) return tunnel(exchange, headers, body as Duplex)
     if (runtime.closing) headers.connection = 'close'
     res.writeHead(status, headers as OutgoingHttpHeaders)
     exchange.answered = true
@@ -163,6 +168,8 @@ export function prepareReportOnly(site: Site, backend: Backend, upstream: Upstre
     const match = router.find(exchange.method, exchange.path)
     const operation = match?.route.operation
     if (operation && !site.remote.has(operation.id)) return false
+    // The counts are what this mode is for, and many upstreams respond to any path.
+    if (!operation && exchange.path === '/metrics' && exchange.method === 'GET' && serveOwn(exchange)) return true
     if (match && operation) {
       exchange.operation = operation
       exchange.pathValues = match.values

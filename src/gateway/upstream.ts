@@ -1,4 +1,4 @@
-import { Readable } from 'node:stream'
+import { type Duplex, Readable } from 'node:stream'
 import { type Dispatcher, Pool } from 'undici'
 import { isProblem, Problem } from '../server/problem.ts'
 import type { Runtime } from '../server/runtime.ts'
@@ -8,7 +8,10 @@ import type { UpstreamRequest, UpstreamResponse } from './message.ts'
 
 /** In report-only mode, a request may belong to no operation. */
 export type Outbound = Pick<UpstreamRequest, 'method' | 'target' | 'headers' | 'body' | 'whenAbandoned'> &
-  Partial<Pick<UpstreamRequest, 'operation'>>
+  Partial<Pick<UpstreamRequest, 'operation'>> & {
+    /** The protocol to switch to. If the upstream agrees, the body of its 101 is the connection. */
+    upgrade?: string
+  }
 
 /** In milliseconds. A host that is down may drop packets instead of refusing them. */
 const CONNECT_PATIENCE = 3000
@@ -63,9 +66,9 @@ export class Upstream {
       this.dispatch(request, call)
     })
 
-  dispatch({ method, target, headers, body }: Outbound, call: Call): void {
+  dispatch({ method, target, headers, body, upgrade }: Outbound, call: Call): void {
     // With `idempotent`, undici would send a request again by itself.
-    this.#pool.dispatch({ method, path: target, headers, body, idempotent: false }, call)
+    this.#pool.dispatch({ method, path: target, headers, body, upgrade, idempotent: false }, call)
   }
 
   get timeout(): number {
@@ -130,6 +133,11 @@ class Call implements Dispatcher.DispatchHandler {
   onRequestStart(controller: Dispatcher.DispatchController): void {
     this.#controller = controller
     if (this.#isAbandoned) controller.abort(clientLeft())
+  }
+
+  onRequestUpgrade(_: unknown, status: number, headers: UpstreamResponse['headers'], socket: Duplex): void {
+    this.#finish()
+    this.#resolve({ status, headers: endToEnd(headers), body: socket.on('error', () => {}) })
   }
 
   onResponseStart(_: unknown, status: number, headers: UpstreamResponse['headers']): void {

@@ -15,11 +15,12 @@ import { withIdempotency } from '../server/stages/idempotency.ts'
 import { withLock, withPreconditions } from '../server/stages/preconditions.ts'
 import { prepareClientDigest } from './authentication.ts'
 import type { Backend } from './backend.ts'
+import { readableCodings } from './codings.ts'
 import type { MessageBody, MessageHeaders, UpstreamResponse } from './message.ts'
 import { preparePathCheck } from './request/ambiguity.ts'
 import { upstreamHeaders } from './request/headers.ts'
 import { targetOf } from './request/target.ts'
-import { collect, contentOf, discard, readableCodings } from './response/content.ts'
+import { collect, contentOf, discard } from './response/content.ts'
 import { UpstreamFailure } from './upstream.ts'
 
 /** `changes` replace the client's headers, or remove them. */
@@ -107,6 +108,7 @@ export function guardWrites(site: Site, operation: Operation, backend: Backend, 
   const evaluates = !operation.ownPreconditions && preconditionSubject(site.contract, operation) !== undefined
   const mayBeKeyed = isIdempotent(operation)
   const isKeyed = ({ input }: Exchange): boolean => mayBeKeyed && input.headers['idempotency-key'] !== undefined
+  const clientOf = prepareClientDigest(site.contract)
   const sentTags = new WeakMap<Exchange, string>()
   const failures = new WeakMap<Exchange, Problem>()
 
@@ -143,6 +145,12 @@ export function guardWrites(site: Site, operation: Operation, backend: Backend, 
 
   return async (exchange) => {
     const { headers } = exchange.req
+    // The upstream may know credentials that the contract does not, and its response is then for their holder alone.
+    const client = isKeyed(exchange) && !exchange.principal ? clientOf(exchange) : undefined
+    if (client !== undefined) {
+      exchange.principal = { id: '' }
+      exchange.callerKey = `credential ${client}`
+    }
     if (evaluates && headers['if-match'] !== undefined) {
       sentTags.set(exchange, headers['if-match'])
       headers['if-match'] = strong(headers['if-match'])

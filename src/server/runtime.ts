@@ -1,3 +1,4 @@
+import type { IncomingMessage, Server } from 'node:http'
 import { type Deadline, Deadlines } from './http/deadlines.ts'
 import type { Settings } from './settings.ts'
 import { Budget } from './stores/budget.ts'
@@ -20,6 +21,8 @@ export class Runtime {
   readonly runningKeys = new Map<string, string>()
   /** Each ends one event stream, which would otherwise hold up a shutdown for ever. */
   readonly eventStreams = new Set<() => void>()
+  /** Is given each HTTP server before it listens, with the class that only that server's requests have. */
+  extendServer: ((server: Server, Request: typeof IncomingMessage) => void) | undefined
   closing = false
   readonly #deadlines: Deadlines
   #active = 0

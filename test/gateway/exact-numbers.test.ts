@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { exactJson, withDigitsOf } from '../../src/gateway/exact-numbers.ts'
+import { exactJson, hasLongNumber, withDigitsOf } from '../../src/gateway/exact-numbers.ts'
 import { repeatsField } from '../../src/gateway/request/json-fields.ts'
 import { writeJson } from '../../src/media/json.ts'
 
@@ -26,4 +26,13 @@ test('JSON with no repeated field is never taken for one with, and the reverse',
     expect([json, repeated].map((text) => repeatsField(Buffer.from(text), JSON.parse(text)))).toEqual([false, true])
   })
   fc.assert(property, { seed: 1, numRuns: 200 })
+})
+
+test('a number of 16 characters is found wherever it stands, and one of 15 is not', () => {
+  for (let offset = 0; offset < 34; offset++) {
+    const found = ['9007199254740993', '0.00000000000001', '900719925474099,1'].map((text) =>
+      hasLongNumber(' '.repeat(offset) + text),
+    )
+    expect(found).toEqual([true, true, false])
+  }
 })

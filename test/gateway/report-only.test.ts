@@ -1,5 +1,7 @@
+import { once } from 'node:events'
 import { gzipSync } from 'node:zlib'
-import { expect, test, vi } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
+import { raw, requestHead } from '../support/raw-http.ts'
 import { contract, sendJson, startGateway } from './setup.ts'
 
 const reportOnly = true
@@ -28,7 +30,8 @@ test('every request reaches the upstream as it was sent, and what would have bee
     ['listThings', 406, '/v1/things?format=none', { headers: { accept: 'image/png' } }],
     ['createThing', 400, '/v1/things', post('{"name":')],
     ['createThing', 413, '/v1/things', post(`{"name":"${'x'.repeat(2 ** 20)}"}`)],
-    ['createThing', 415, '/v1/things', post(gzipSync('{}'), { 'content-encoding': 'gzip' })],
+    ['createThing', 415, '/v1/things', post('{}', { 'content-encoding': 'zstd' })],
+    [undefined, 0, '/v1/things', post(gzipSync('{"name":"a"}'), { 'content-encoding': 'gzip' })],
     ['putThing', 415, '/v1/things/1', { ...post('a', { 'content-type': 'text/plain' }), method: 'PUT' }],
     ['getReport', 401, '/v1/report', { headers: { 'x-key': 'bad' } }],
     ['getReport', 500, '/v1/report', { headers: { 'x-key': 'throw' } }],
@@ -76,13 +79,14 @@ test('a response gains nothing and is never replayed or cached, but its drift is
   expect(await metrics()).toContain('gateway_response_drift_total{operation="getThing",kind="body"} 2')
 })
 
-test("the gateway's own endpoints are served only where the upstream has none", async () => {
-  const { send } = await startGateway((req, res) => res.writeHead(req.url === '/metrics' ? 404 : 200).end(req.url), {
+test("the gateway's own endpoints are served only where the upstream has none, except for its metrics", async () => {
+  const { send } = await startGateway((req, res) => res.writeHead(req.url === '/readyz' ? 404 : 200).end(req.url), {
     reportOnly,
   })
   for (const path of ['/healthz', '/docs/', '/openapi.json', '/']) expect((await send(path)).text).toBe(path)
   expect((await send('/v1')).text).toBe('/inner')
   expect((await send('/metrics')).text).toContain('gateway_request_violations_total')
+  expect((await send('/readyz')).text).toBe('{"status":"ok"}')
   expect((await send('/__gateway/healthz')).text).toBe('{"status":"ok"}')
 })
 
@@ -94,4 +98,49 @@ test('a verifier that hangs holds no request up', async () => {
     security,
   })
   expect((await send('/v1/things', { headers: { 'x-key': 'a' } })).status).toBe(200)
+})
+
+describe('a WebSocket', () => {
+  const handshake = (path) =>
+    requestHead(`GET ${path}`, 'Connection: keep-alive, Upgrade', 'Upgrade: websocket', 'Sec-WebSocket-Key: k')
+
+  async function startEcho() {
+    const started = await startGateway((_, res, { body }) => res.end(`plain ${body}`), { reportOnly })
+    const sockets = []
+    started.upstream.server.on('upgrade', (req, socket) => {
+      sockets.push(socket.on('error', () => {}))
+      if (req.url === '/inner/refused') return socket.end('HTTP/1.1 403 Forbidden\r\nContent-Length: 2\r\n\r\nno')
+      const accept = `Sec-WebSocket-Accept: ${req.headers['sec-websocket-key']}`
+      socket.write(`HTTP/1.1 101 OK\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n${accept}\r\n\r\nhello`)
+      socket.pipe(socket)
+    })
+    return { ...started, sockets }
+  }
+
+  test.each(['the client', 'the upstream', 'the gateway'])(
+    'is joined to the upstream until %s ends it',
+    async (who) => {
+      const { origin, sockets, gateway } = await startEcho()
+      const { socket, until } = await raw(origin, handshake('/v1/live'))
+      expect(await until(/hello/)).toMatch(/^HTTP\/1.1 101 .*sec-websocket-accept: k\r\n.*\r\n\r\nhello$/s)
+      socket.write('GET / again')
+      await until(/helloGET \/ again$/)
+      if (who === 'the gateway') await gateway.close()
+      else (who === 'the client' ? socket : sockets[0]).resetAndDestroy()
+      await vi.waitFor(() => expect([socket.destroyed, sockets[0].destroyed]).toEqual([true, true]))
+    },
+  )
+
+  test("that the upstream refuses gets the upstream's response", async () => {
+    const { origin } = await startEcho()
+    const { socket, until } = await raw(origin, handshake('/v1/refused'))
+    await once(socket, 'close')
+    expect(await until(/no$/)).toMatch(/^HTTP\/1.1 403/)
+  })
+
+  test('is the only upgrade, so a request that offers h2c keeps its body', async () => {
+    const { send } = await startEcho()
+    const headers = { connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c', 'http2-settings': 'AA' }
+    expect((await send('/v1/things', { json: { name: 'a' }, headers })).text).toBe('plain {"name":"a"}')
+  })
 })

@@ -1,4 +1,5 @@
 import { join } from 'node:path'
+import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { createGateway } from '../../src/gateway/index.ts'
 import { contractFile, folderWith } from '../support/files.ts'
@@ -40,6 +41,37 @@ describe('a valid request', () => {
     expect(seen[0].body.toString()).toBe('{"name":"a","id":9007199254740993,"price":1.00000000000000000001}')
   })
 
+  test('keeps its compression, unless it is converted', async () => {
+    const { send, seen } = await startGateway((_, res) => sendJson(res, { name: 'a' }, 201))
+    const as = (type, coding) => ({ 'content-type': type, 'content-encoding': coding })
+    const body = gzipSync(`{"name":"${'a'.repeat(100_000)}"}`)
+    await send('/v1/things', { body, headers: as('application/json', 'gzip') })
+    await send('/v1/files/a', { method: 'PUT', body, headers: as('application/octet-stream', 'gzip') })
+    await send('/v1/things', { body: brotliCompressSync('name: a'), headers: as('application/yaml', 'br') })
+    expect(seen.map((each) => [each.body, each.headers['content-encoding']])).toEqual([
+      [body, 'gzip'],
+      [body, 'gzip'],
+      [Buffer.from('{"name":"a"}'), undefined],
+    ])
+  })
+
+  test('may have a semicolon in a path parameter, which is sent in the spelling that all servers read alike', async () => {
+    const { send, seen } = await startGateway((_, res) => res.end('text'))
+    await send('/v1/files/a;b=c')
+    await send('/v1/files/a;b', { method: 'PUT', body: 'new', headers: { 'if-match': '*' } })
+    expect(seen.map(({ url }) => url)).toEqual(['/inner/files/a%3Bb=c', '/inner/files/a%3Bb', '/inner/files/a%3Bb'])
+  })
+
+  test('may have free-form fields, even with names that mean something elsewhere', async () => {
+    const { send, seen } = await startGateway((_, res) => sendJson(res, { name: 'a' }))
+    const texts = [
+      '{"name":"a","_method":"card"}',
+      '{"name":"a","x":{"NAME":1,"name":2,"_method":"PUT","":{"a:b":null}}}',
+    ]
+    for (const json of texts) await send('/v1/things', { json })
+    expect(seen.map(({ body }) => String(body))).toEqual(texts)
+  })
+
   test('with a whole URL as its target goes to the upstream, whatever host it names', async () => {
     const { origin, seen } = await startGateway()
     await (await raw(origin, requestHead('GET http://other.invalid/v1/things?q=1'))).until(/200 OK/)
@@ -59,6 +91,10 @@ describe('a valid request', () => {
 test('what breaks the contract, or could be read in two ways, never reaches the upstream', async () => {
   const { send, seen } = await startGateway()
   const typed = (type) => ({ headers: { 'content-type': type } })
+  const gzipped = (text) => ({
+    body: gzipSync(text),
+    headers: { 'content-type': 'application/json', 'content-encoding': 'gzip' },
+  })
   const cases = [
     [404, '/v1/nothing'],
     [404, '/inner/things'],
@@ -69,7 +105,11 @@ test('what breaks the contract, or could be read in two ways, never reaches the 
     [400, '/v1/things', { json: {} }],
     [413, '/v1/things', { json: { name: 'x'.repeat(2 ** 20) } }],
     [415, '/v1/things', { body: 'a', ...typed('text/plain') }],
-    [415, '/v1/things', { json: { name: 'a' }, headers: { 'content-encoding': 'gzip' } }],
+    [400, '/v1/things', { json: { name: 'a' }, headers: { 'content-encoding': 'gzip' } }],
+    [415, '/v1/things', { json: { name: 'a' }, headers: { 'content-encoding': 'zstd' } }],
+    [400, '/v1/things', gzipped('{"name":5}')],
+    [400, '/v1/things', gzipped('{"name":5,"name":"a"}')],
+    [413, '/v1/things', gzipped(`{"name":"${'x'.repeat(2 ** 20)}"}`)],
     [
       415,
       '/v1/things',
@@ -123,8 +163,9 @@ test('encoded slashes pass where they are allowed, unless they spell a dot segme
   document.paths['/files/{name}/owner'] = { ...document.paths['/files/{name}'], put: undefined }
   document.paths['/files/{name}/owner'].get = { ...document.paths['/files/{name}'].get, operationId: 'getOwner' }
   const { send, seen } = await startGateway(undefined, { document, allowEncodedSlashes: true })
-  for (const name of ['a%2Fb', 'a%2F..%2Fb', '..%2Fb', 'a%2Fowner']) await send(`/v1/files/${name}`)
-  expect(seen.map(({ url }) => url)).toEqual(['/inner/files/a%2Fb'])
+  for (const name of ['a%2Fb', 'a%2F..%2Fb', '..%2Fb', 'a%2Fowner', 'a%5Cb', '..%5Cb', 'a%5Cowner'])
+    await send(`/v1/files/${name}`)
+  expect(seen.map(({ url }) => url)).toEqual(['/inner/files/a%2Fb', '/inner/files/a%5Cb'])
 })
 
 describe('headers', () => {

@@ -253,3 +253,25 @@ test("the gateway's HTML pages show the upstream's data, and send a form as JSON
   expect(seen.at(-1)).toMatchObject({ url: '/inner/things', headers: { 'content-type': 'application/json' } })
   expect(JSON.parse(seen.at(-1).body)).toMatchObject({ name: 'pen' })
 })
+
+test('a body that comes again is judged for its own operation, and its drift is counted each time', async () => {
+  const body = { name: 'a'.repeat(2000), id: 7 }
+  const { send, metrics } = await startGateway((_, res) => sendJson(res, body))
+  const seen = []
+  for (const path of ['things/7', 'things/7', 'things/7', 'report', 'report', 'things/7'])
+    seen.push(await send(`/v1/${path}`))
+  expect(seen.at(-1).headers).toMatchObject({ etag: seen[0].headers.etag, link: expect.stringContaining('/things/7') })
+  body.id = 'x'
+  await send('/v1/things/7')
+  expect((await metrics()).match(/^gateway_response_drift.*/gm)).toEqual([
+    'gateway_response_drift_total{operation="getReport",kind="body"} 2',
+    'gateway_response_drift_total{operation="getThing",kind="body"} 1',
+  ])
+})
+
+test('the published contract has 502 and 504 for the operations that are forwarded', async () => {
+  const { send } = await startGateway(undefined, { handlers: { ping: () => ({ status: 204 }) } })
+  const { paths } = (await send('/openapi.json')).body
+  const ofGateway = ({ responses }) => Object.keys(responses).filter((status) => /50[24]/.test(status))
+  expect([ofGateway(paths['/things'].get), ofGateway(paths['/ping'].post)]).toEqual([['502', '504'], []])
+})

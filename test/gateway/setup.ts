@@ -126,7 +126,7 @@ export async function startUpstream(respond, { early = false, path = undefined }
   await once(path ? server.listen(path) : server.listen(0, '127.0.0.1'), 'listening')
   const stop = () => new Promise((resolve) => server.close(resolve).closeAllConnections())
   onTestFinished(stop)
-  return { seen, stop, origin: `http://127.0.0.1:${server.address().port}` }
+  return { seen, stop, server, origin: `http://127.0.0.1:${server.address().port}` }
 }
 
 /** Sends a request exactly as it is spelled, and decodes nothing. */

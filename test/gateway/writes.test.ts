@@ -226,3 +226,13 @@ describe('a handler', () => {
     expect(seen.map(({ method, headers }) => [method, headers['if-match']])).toEqual([['PUT', undefined]])
   })
 })
+
+test('clients at one address do not share a key when they have credentials that only the upstream knows', async () => {
+  const { send, seen } = await startGateway((req, res) => sendJson(res, { name: req.headers.authorization }, 201))
+  const names = []
+  for (const authorization of ['Bearer ann', 'Bearer bob', 'Bearer ann']) {
+    const headers = { authorization, 'idempotency-key': '1' }
+    names.push((await send('/v1/things', { json: { name: 'a' }, headers })).body.name)
+  }
+  expect([names, seen.length]).toEqual([['Bearer ann', 'Bearer bob', 'Bearer ann'], 2])
+})

@@ -1,5 +1,6 @@
 // The gateway checks a request as it reads it, and the upstream acts on it as it reads it. These refuse the spellings
 // that common servers read in another way, since what they would act on has not been checked.
+import { METHODS } from 'node:http'
 import { isObject, joinPointer } from '../../contract/json.ts'
 import type { Contract, Operation } from '../../contract/model.ts'
 import { shapeOf } from '../../contract/schema/shape.ts'
@@ -14,8 +15,8 @@ const PATH_RULES: [pattern: RegExp, detail: string][] = [
   [/[^\x21-\x7e]|#/, 'must be percent-encoded'],
   [/%(?![\da-f]{2})/i, 'has a % that starts no escape'],
   [/\/\//, 'must not have an empty segment'],
-  [/(?:\/|%2f)(?:\.|%2e){1,2}(?:$|[/;]|%2f|%3b)/i, 'must not have a dot segment'],
-  [/\\|%5c/i, 'must not have a backslash'],
+  [/(?:\/|%2f|%5c)(?:\.|%2e){1,2}(?:$|[/;]|%2f|%5c|%3b)/i, 'must not have a dot segment'],
+  [/\\/, 'must have a backslash encoded as %5C'],
   [/%[01][\da-f]|%7f/i, 'must not have a control character'],
   [/%25(?:25)*(?:2[ef]|5c|3b|00|%3\d)/i, 'must not be percent-encoded twice'],
 ]
@@ -64,9 +65,17 @@ export function prepareAmbiguityCheck(
       if (values?.some((value) => value !== values[0])) add(location, name, 'must be given only once')
     }
     const { body } = exchange.input
-    if (!takesMethod && isObject(body) && Object.hasOwn(body, '_method')) add('body', '_method', CHANGES_METHOD)
+    if (!takesMethod && isObject(body) && namesOtherMethod(body._method, operation))
+      add('body', '_method', CHANGES_METHOD)
     if (violations.length > 0) throw invalidRequest(violations)
   }
+}
+
+/** Only a POST can be overridden by its body, and only with the name of a method. */
+function namesOtherMethod(value: unknown, { method }: Operation): boolean {
+  if (method !== 'POST' || value === undefined) return false
+  const names = [value].flat().map((each) => (typeof each === 'string' ? each.trim().toUpperCase() : ''))
+  return names.some((name) => name !== method && METHODS.includes(name))
 }
 
 type Add = (location: Violation['in'], name: string, detail: string) => void
@@ -79,7 +88,6 @@ export function preparePathCheck(
   operation: Operation,
   allowsEncodedSlashes: boolean,
 ): (path: string) => string | undefined {
-  const hasMatrix = operation.path.includes(';') || operation.parameters.some(({ style }) => style === 'matrix')
   const template = operation.path.toLowerCase()
   const isElsewhere = (path: string): boolean => {
     const reached = looseRouter(contract).find(operation.method, path)?.route
@@ -89,12 +97,12 @@ export function preparePathCheck(
     if (PLAIN_PATH.test(path)) return undefined
     const broken = PATH_RULES.find(([pattern]) => pattern.test(path))
     if (broken) return broken[1]
-    if (!allowsEncodedSlashes && /%2f/i.test(path)) return 'must not have an encoded slash'
-    // Java's servers drop the rest of the segment.
-    if (!hasMatrix && path.includes(';')) return 'must have a semicolon encoded as %3B'
+    if (!allowsEncodedSlashes && /%2f|%5c/i.test(path))
+      return 'must not have an encoded slash or backslash, unless the gateway has --allow-encoded-slashes'
     const decoded = path.replace(/%(?!25)([2-7][\da-f])/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)))
-    const loose = decoded.toLowerCase()
-    if (isElsewhere(loose) || (hasMatrix && isElsewhere(loose.replace(/;[^/]*/g, ''))))
+    const loose = decoded.toLowerCase().replaceAll('\\', '/')
+    // Java's servers drop the rest of a segment at a semicolon.
+    if (isElsewhere(loose) || (loose.includes(';') && isElsewhere(loose.replace(/;[^/]*/g, ''))))
       return 'could be taken for the path of another operation'
     return undefined
   }

@@ -11,8 +11,9 @@ import { Problem, type Violation } from '../../server/problem.ts'
 import type { Site } from '../../server/site.ts'
 import { fieldPairs } from '../../server/stages/earlier-upload.ts'
 import { type BodyParser, isFileBody, prepareBody } from '../../server/stages/parse-body.ts'
-import { consumed, readBytes } from '../../server/stages/read-body.ts'
+import { BodyReader, busy, consumed, readBytes, SMALL_BODY } from '../../server/stages/read-body.ts'
 import { TemporaryFile } from '../../server/stores/temporary-file.ts'
+import { decompress, isCompressed } from '../codings.ts'
 import { withDigitsOf } from '../exact-numbers.ts'
 import type { MessageBody, MessageHeaders } from '../message.ts'
 import { miscasedField, repeatsField } from './json-fields.ts'
@@ -33,7 +34,7 @@ type Opener = (headers: MessageHeaders) => MessageBody | Promise<MessageBody>
 const NO_DATA = /^\s*(\{\s*\}|null|"")?\s*$/
 /** Bytes below 128 mean the same in these as in UTF-8. */
 const EXTENDS_ASCII = /^(us-ascii|iso-8859-\d+|latin1|windows-125\d)$/i
-const OF_THE_BYTES = ['content-length', 'content-digest', 'repr-digest', 'digest', 'content-md5']
+const OF_THE_BYTES = ['content-length', 'content-encoding', 'content-digest', 'repr-digest', 'digest', 'content-md5']
 
 export function prepareRequestBodies(site: Site, operation: Operation): RequestBodies {
   const { schemas } = site.contract
@@ -53,7 +54,13 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
     openers.set(exchange, () => bytes)
   }
 
-  async function parseData(exchange: Exchange, violations: Violation[], type: string): Promise<Media | undefined> {
+  /** `sent` is the body as it came, where that is compressed. */
+  async function parseData(
+    exchange: Exchange,
+    violations: Violation[],
+    type: string,
+    sent?: Buffer,
+  ): Promise<Media | undefined> {
     const { req, input } = exchange
     const chunks = req.readableEnded ? [bytesReadEarlier(exchange)] : []
     exchange.tapBody = (chunk) => void chunks.push(chunk)
@@ -76,7 +83,7 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
       refuseForeignCharset(req.headers['content-type'] as string, bytes)
       if (repeatsField(bytes, input.body)) refuse('must not have two fields with one name in an object')
     }
-    openers.set(exchange, () => bytes)
+    openers.set(exchange, () => sent ?? bytes)
     return media
   }
 
@@ -106,6 +113,8 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
       const type = essenceOf(req.headers['content-type'] ?? 'application/octet-stream')
       const media = mediaFor(content, type)
       if (!media || req.readableEnded) return parseData(exchange, violations, type)
+      if (isCompressed(req.headers['content-encoding']))
+        return parseData(exchange, violations, type, await readCompressed(exchange))
       const kind = type === media.type ? media.kind : kindOf(type)
       const shape = shapes.get(media) as Shape
       const isFile = isFileBody(media, kind, shape)
@@ -132,6 +141,21 @@ export function prepareRequestBodies(site: Site, operation: Operation): RequestB
       return undefined
     },
   }
+}
+
+/** Gives the body as it came, and leaves it decompressed in `req.body`, where the parser looks for one that has been read. */
+async function readCompressed(exchange: Exchange): Promise<Buffer> {
+  const { req, runtime } = exchange
+  const { bodySize } = runtime.settings.limits
+  const sent = await new BodyReader(exchange, bodySize, true).all()
+  const body = decompress(sent, req.headers['content-encoding'] as string, bodySize)
+  if (body.length > SMALL_BODY) {
+    // It is in memory already, so it cannot wait for its share.
+    if (!(await runtime.bodies.take(body.length, 0, false))) throw busy()
+    exchange.afterwards(() => runtime.bodies.give(body.length))
+  }
+  Object.assign(req, { body })
+  return sent
 }
 
 function bytesReadEarlier({ req }: Exchange): Buffer {

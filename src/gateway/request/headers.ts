@@ -65,9 +65,12 @@ function element(client: string, proto?: MessageHeaders[string], host?: MessageH
 }
 
 function firstOf(list: string | string[]): string {
-  return (String(list).split(',', 1)[0] as string).trim()
+  const text = String(list)
+  const end = text.indexOf(',')
+  return (end < 0 ? text : text.slice(0, end)).trim()
 }
 
 function quoted(value: string): string {
-  return /^[\w.-]+$/.test(value) ? value : `"${value.replace(/["\\]/g, '\\$&')}"`
+  if (/^[\w.-]+$/.test(value)) return value
+  return `"${/["\\]/.test(value) ? value.replace(/["\\]/g, '\\$&') : value}"`
 }

@@ -31,7 +31,11 @@ export function prepareTarget(
 
   return (exchange) => {
     const path = exchange.path.includes('%') ? withLiterals(exchange.path) : exchange.path
-    const moved = rebase(path, basePath, address.basePath) as string
+    const moved = rebase(
+      basePath.includes(';') ? path : withSemicolons(operation, path),
+      basePath,
+      address.basePath,
+    ) as string
     let { search } = exchange
     if (search === '') return moved
     if (REWRITTEN.test(search)) {
@@ -52,8 +56,15 @@ export function prepareTarget(
 }
 
 /** The path of another operation with the same path parameters, such as the GET of a resource. */
-export function targetOf({ path }: Operation, values: readonly string[], basePath: string): string {
+export function targetOf(operation: Operation, values: readonly string[], basePath: string): string {
+  const { path } = operation
   let index = 0
   const parts = path.split(/(\{[^}]*\})/).map((part) => (part.startsWith('{') ? values[index++] : escapeUrl(part)))
-  return basePath + parts.join('')
+  return basePath + withSemicolons(operation, parts.join(''))
+}
+
+/** Java's servers would drop the rest of a value at a bare semicolon. All servers read `%3B` as the gateway reads it. */
+function withSemicolons({ path: template, parameters }: Operation, path: string): string {
+  if (!path.includes(';') || template.includes(';') || parameters.some(({ style }) => style === 'matrix')) return path
+  return path.replaceAll(';', '%3B')
 }

@@ -69,7 +69,10 @@ export function prepareDriftCheck(site: Site, operation: Operation): DriftCheck 
     const validate = validators.get(media)
     if (!isJson || !content || !validate) return []
     if (content.json === undefined) return whole(isEmpty ? 'is required' : 'is not valid JSON')
-    return validate(content.json).map((fault) => ({ in: 'body', ...fault }))
+    if (content.validAs === media) return []
+    const faults = validate(content.json)
+    if (faults.length === 0) content.validAs = media
+    return faults.map((fault) => ({ in: 'body', ...fault }))
   }
 
   function violationsOfHeaders(
@@ -89,9 +92,8 @@ export function prepareDriftCheck(site: Site, operation: Operation): DriftCheck 
 
   return (exchange, described, content) => {
     const { status, response } = described
-    if (operation.responses.length === 0 || content?.findings.isChecked) return
+    if (operation.responses.length === 0) return
     if (OF_HTTP.includes(status) && response?.status !== String(status)) return
-    if (content) content.findings.isChecked = true
     try {
       const errors = [...violationsOfHeaders(exchange, described, content), ...bodyViolations(described, content)]
       if (response && errors.length === 0) return

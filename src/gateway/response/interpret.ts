@@ -12,7 +12,7 @@ import { formatTag } from '../../server/stages/entity-tags.ts'
 import type { Backend } from '../backend.ts'
 import type { MessageBody, UpstreamResponse } from '../message.ts'
 import { prepareRewriting } from './addresses.ts'
-import { type Content, collect, contentOf, discard } from './content.ts'
+import { type Content, collect, discard, sharedContentOf } from './content.ts'
 import { prepareDescription, prepareDriftCheck } from './drift.ts'
 import type { Watcher } from './relay.ts'
 
@@ -29,6 +29,8 @@ export interface Forwarded extends Answer {
 const TAGGED_SIZE = 1024 * 1024
 /** They describe the upstream's bytes, and not those of another format. */
 const OF_THE_BYTES = /^(content-(type|length|encoding|range|digest|md5|disposition)|accept-ranges|digest|repr-digest)$/
+/** The bodies that the cache has given. Their drift is not reported again at each hit. */
+const checked = new WeakSet<MessageBody>()
 /** The gateway has set these already, and its values count. */
 const OWN = ['x-request-id', 'ratelimit', 'ratelimit-policy', 'idempotent-replayed']
 
@@ -76,12 +78,14 @@ export function prepareInterpretation(
     // However the request ends, its connection to the upstream must be let go.
     if (body instanceof Readable) exchange.afterwards(() => discard(upstream.body))
     if (waits && body instanceof Readable) body = await collect(body, headers, limit)
-    const content = body instanceof Readable ? undefined : contentOf(body, headers, limit)
+    const content = body instanceof Readable ? undefined : sharedContentOf(body, headers, limit)
     let watcher: Watcher | undefined
-    if (checkDrift && isJson && body instanceof Readable) {
-      const done = (whole?: Buffer): void => checkDrift(exchange, described, whole && contentOf(whole, headers, limit))
+    const check = checked.has(body) ? undefined : checkDrift
+    if (headers.age !== undefined && content?.bytes.length) checked.add(body)
+    if (check && isJson && body instanceof Readable) {
+      const done = (whole?: Buffer): void => check(exchange, described, whole && sharedContentOf(whole, headers, limit))
       watcher = { limit, done }
-    } else checkDrift?.(exchange, described, content)
+    } else check?.(exchange, described, content)
 
     const data = converted ? content?.data : needsData ? content?.values : undefined
     if (converted && data === undefined && status < 400) {

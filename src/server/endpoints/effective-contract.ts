@@ -12,11 +12,17 @@ const latest = new WeakMap<Routes, { prefix: string; text: string }>()
 export function effectiveContract(routes: Routes, prefix: string, versioned: boolean): string {
   const known = latest.get(routes)
   if (known?.prefix === prefix) return known.text
-  const { contract, handlers, runtime, formatError } = routes.site
+  const { contract, handlers, runtime, formatError, remote } = routes.site
   const https = runtime.settings.publicUrl?.startsWith('https:')
   const document = effectiveDocument(contract, prefix, routes.bookmark, (operation) => ({
     parameters: parametersOf(contract, operation, versioned),
-    served: { versioned, https, unimplemented: !handlers.has(operation.id), formatsErrors: !!formatError },
+    served: {
+      versioned,
+      https,
+      unimplemented: !handlers.has(operation.id),
+      forwarded: remote.has(operation.id),
+      formatsErrors: !!formatError,
+    },
   }))
   const text = JSON.stringify(document)
   latest.set(routes, { prefix, text })

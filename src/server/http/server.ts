@@ -52,6 +52,7 @@ export function createHttpServer(current: () => Served): Server {
       return formatError(new Exchange(req, new ServerResponse(req), runtime), problem)
     })
   })
+  current().runtime.extendServer?.(server, classes.IncomingMessage)
   return server
 }
 

@@ -40,14 +40,14 @@ export class BodyReader {
   #share = 0
   #isWhole = false
 
-  constructor(exchange: Exchange, limit: number) {
+  constructor(exchange: Exchange, limit: number, takesCompressed = false) {
     this.#exchange = exchange
     this.#limit = limit
     const { req, res } = exchange
     // The body is then one that other middleware has read, decoded and limited.
     if (req.readableEnded) return
     const coding = req.headers['content-encoding']
-    if (coding !== undefined && coding.toLowerCase() !== 'identity') {
+    if (!takesCompressed && coding !== undefined && coding.toLowerCase() !== 'identity') {
       throw new Problem(415, 'Send the body without compression.', { headers: { 'accept-encoding': 'identity' } })
     }
     if (Number(req.headers['content-length']) > limit) throw tooLarge(limit)
