@@ -16,10 +16,12 @@ const [OURS, FASTIFY, PRISM_PROXY, NGINX] = [
 ]
 const READY = '/items/42'
 const CACHED = '/items/43'
-/** With rounds of 2 seconds, the suite then takes less than 4 minutes. */
+/** With rounds of 2 seconds, the suite then takes about 4 minutes. */
 const MOST_ROUNDS = 5
-/** In seconds. The first scenario has it twice, since V8 then compiles most of a proxy's code, on the proxy's own core. */
-const WARM_UP = 3
+/** In seconds, before each scenario. */
+const WARM_UP = 2
+/** V8 compiles on the proxy's own core, and a proxy is several times slower until it has served about this many. */
+const FIRST_WARM_UP = { requests: 40_000, mostSeconds: 10 }
 
 const posting = (price: number): Load => ({
   method: 'POST',
@@ -65,7 +67,12 @@ export async function gateway(rounds: number, seconds: number): Promise<void> {
     ],
     ours,
   ]
-  for (const [, server] of proxies) await wrk(server.origin, { path: READY }, WARM_UP)
+  for (const [, server] of proxies) {
+    let served = 0
+    for (let time = 0; time < FIRST_WARM_UP.mostSeconds && served < FIRST_WARM_UP.requests; time += WARM_UP)
+      served += (await wrk(server.origin, { path: READY }, WARM_UP)).requests
+    await server.settle()
+  }
   for (const { title, load, invalid } of SCENARIOS) {
     const expected = await dataOf(origin, load)
     for (const [name, server] of proxies) {
