@@ -2,6 +2,7 @@ import { execFile, execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { cpSync, existsSync, readdirSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
+import { promisify } from 'node:util'
 import { expect, onTestFinished } from 'vitest'
 import { call } from './api.ts'
 import { startCli } from './cli.ts'
@@ -126,6 +127,23 @@ export async function expectServesTypeScript(folder) {
       type,
     ).toEqual([200, 400, 409, 200])
     expect(answers[0].body).toBe(42)
+    if (type === 'module') await expectForwards(origin, cwd, program)
     expect(await stop()).toBe(0)
   }
+}
+
+const GATEWAY = `import { createGateway } from 'specbound/gateway'
+const gateway = await createGateway({ contract: 'api.yaml', upstream: process.argv[1], logger: false })
+console.log(await (await gateway.fetch('/double/4')).text())
+await gateway.close()
+`
+
+/** The installed gateway, as a command and as a library, in front of the server at `upstream`. */
+async function expectForwards(upstream, cwd, program) {
+  const { origin, stop } = await startCli(['gateway', 'api.yaml', '--upstream', upstream], { cwd, program })
+  const { body, headers } = await call(`${origin}/double/21`)
+  expect([body, new Headers(headers).get('cache-status')]).toEqual([42, expect.stringMatching(/^specbound; fwd=/)])
+  expect(await stop()).toBe(0)
+  const args = ['--input-type=module', '--eval', GATEWAY, upstream]
+  expect((await promisify(execFile)(process.execPath, args, { cwd })).stdout).toBe('8\n')
 }
