@@ -8,7 +8,7 @@ import { setTimeout } from 'node:timers/promises'
 import { median, rotated, table, whole } from './figures.ts'
 import { CORES, inProject, type ServerProcess, startServer } from './server-process.ts'
 import type { Run } from './shop-prisma-alone.ts'
-import { addCustomers, addProducts, answerTo, onPglite, onPostgres, withShop } from './shop-setup.ts'
+import { addCustomers, addProducts, answerTo, onPglite, onPostgres, SERVE, withShop } from './shop-setup.ts'
 import { type Load, wrk } from './wrk.ts'
 
 const PRODUCTS = 10_000
@@ -25,18 +25,17 @@ const PLACES = { PostgreSQL: onPostgres, PGlite: onPglite }
 type Contender = (seconds: number) => Promise<{ rate: number; p99?: number }>
 type Samples = Awaited<ReturnType<Contender>>[]
 
-/** The shop as `specbound build` makes it for production, beside Prisma with no HTTP and Fastify with the same queries. */
+/** The shop beside Prisma with no HTTP and Fastify with the same queries. */
 export async function endToEnd(database: keyof typeof PLACES, rounds: number, seconds: number): Promise<void> {
   const scratch = mkdtempSync(join(tmpdir(), 'specbound-bench-'))
   const [built, copy] = [join(scratch, 'built'), join(scratch, 'data')]
   const rows: string[][] = []
   await PLACES[database](async (env) => {
-    const build = ['--import', 'tsx', 'src/cli/main.ts', 'build', '--out', built]
-    execFileSync(process.execPath, build, { cwd: inProject(''), stdio: ['ignore', 'ignore', 'inherit'] })
     const loads = await prepare(env, scratch)
     // An embedded database is for one process, so Prisma alone gets a copy.
     if (env.DATA_DIR) cpSync(env.DATA_DIR, copy, { recursive: true })
-    const shop = await startServer([join(built, 'server.js')], '/readyz', { ...env, ALLOW_EMBEDDED_DATABASE: 'true' })
+    // A build has no embedded database.
+    const shop = await startServer(env.DATABASE_URL ? [buildShop(built)] : SERVE, '/readyz', env)
     let fastify: ServerProcess | undefined
     await withPrismaAlone({ ...env, DATA_DIR: copy }, async (alone) => {
       const peer = ['--import', 'tsx', inProject('scripts/bench/servers/fastify-shop.js')]
@@ -65,6 +64,12 @@ export async function endToEnd(database: keyof typeof PLACES, rounds: number, se
       rows.map((row) => Array.from({ length: width }, (_, at) => row[at] ?? '')),
     ),
   )
+}
+
+function buildShop(folder: string): string {
+  const build = ['--import', 'tsx', 'src/cli/main.ts', 'build', '--out', folder]
+  execFileSync(process.execPath, build, { cwd: inProject(''), stdio: ['ignore', 'ignore', 'inherit'] })
+  return join(folder, 'server.js')
 }
 
 async function bodyOf(origin: string, { path }: Load): Promise<unknown> {

@@ -9,6 +9,9 @@ import { openShop } from '../../src/apis/shop/start/open-shop.ts'
 import { inProject, type ServerProcess, startServer } from './server-process.ts'
 
 export const CONTRACT = inProject('spec/shop/openapi.yaml')
+const HANDLERS = inProject('src/apis/shop/index.ts')
+/** Node's arguments for `npm start`. */
+export const SERVE = ['--import', 'tsx', inProject('src/cli/main.ts'), 'serve', CONTRACT, '--handlers', HANDLERS]
 export const CATEGORIES = 10
 
 /** Gives `work` the settings of a shop on a new database, and removes that afterwards. */
@@ -53,8 +56,7 @@ export async function withServer(
   env: NodeJS.ProcessEnv,
   work: (url: string, server: ServerProcess) => Promise<void>,
 ): Promise<void> {
-  const command = [inProject('src/cli/main.ts'), 'serve', CONTRACT, '--handlers', inProject('src/apis/shop/index.ts')]
-  const server = await startServer(['--import', 'tsx', ...command], '/readyz', env)
+  const server = await startServer(SERVE, '/readyz', env)
   await work(`${server.origin}/api/v1`, server).finally(server.stop)
 }
 
