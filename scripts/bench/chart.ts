@@ -1,4 +1,4 @@
-import { OURS } from './stacks.ts'
+import { FASTIFY, OURS } from './stacks.ts'
 import type { Rates } from './throughput.ts'
 
 const WIDTH = 760
@@ -8,7 +8,8 @@ const ROW = 22
 const HEADING = 38
 
 /** A bar for each stack under each load, as SVG. It has a background of its own, so it reads on a dark page too. */
-export function chart(results: Rates[]): string {
+export function chart(all: Rates[]): string {
+  const results = all.filter(({ baseline }) => baseline === FASTIFY.name)
   const scale = LONGEST_BAR / Math.max(...results.flatMap(({ shares }) => [...shares.values()]))
   const parts = [
     '<text x="16" y="28" font-size="16" font-weight="600">Requests a second, as a share of Fastify\'s</text>',
@@ -31,7 +32,7 @@ export function chart(results: Rates[]): string {
   }
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${y + 16}" width="${WIDTH}" role="img" font-family="system-ui, sans-serif" font-size="13" fill="#1f2328">`,
-    '<title>Throughput beside Fastify, Express and openapi-backend</title>',
+    '<title>Throughput beside Fastify, Hono, Express and openapi-backend</title>',
     '<rect width="100%" height="100%" rx="6" fill="#fff"/>',
     ...parts,
     '</svg>\n',

@@ -9,6 +9,11 @@ export function spread(values: number[]): string {
   return `±${Math.round((50 * (Math.max(...values) - Math.min(...values))) / median(values))}%`
 }
 
+/** The median, and then the least and the greatest: "0.93 (0.88 to 0.97)". */
+export function withRange(values: number[], format: (value: number) => string): string {
+  return `${format(median(values))} (${format(Math.min(...values))} to ${format(Math.max(...values))})`
+}
+
 export function whole(value: number): string {
   return Math.round(value).toLocaleString('en')
 }

@@ -1,11 +1,12 @@
 import { execFileSync, spawnSync } from 'node:child_process'
 import { existsSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
-import { Argument, Command } from 'commander'
+import { Argument, Command, Option } from 'commander'
 import { built } from './built.ts'
 import { chart } from './chart.ts'
 import { gateway } from './gateway.ts'
 import { mocks } from './mocks.ts'
+import { SCENARIOS } from './scenarios.ts'
 import { CORES, inProject } from './server-process.ts'
 import { soak } from './soak.ts'
 import { inServers } from './stacks.ts'
@@ -14,7 +15,8 @@ import { throughput } from './throughput.ts'
 
 interface Options {
   rounds: number
-  seconds: number
+  seconds?: number
+  load?: string[]
   soak: number
   chart?: string
 }
@@ -24,13 +26,18 @@ const script = (name: string) => (): void =>
 
 const SUITES: Record<string, (options: Options) => unknown> = {
   async http(options) {
-    const results = await throughput(options.rounds, options.seconds)
+    const chosen = Object.entries(SCENARIOS).filter(([name]) => options.load?.includes(name) ?? true)
+    const results = await throughput(
+      chosen.map(([, scenario]) => scenario),
+      options.rounds,
+      options.seconds ?? 1,
+    )
     if (options.chart) writeFileSync(options.chart, chart(results))
   },
   start: ({ rounds }) => startUp(Math.min(rounds, 5)),
   build: ({ rounds }) => built(rounds),
-  mock: ({ rounds, seconds }) => mocks(rounds, seconds),
-  gateway: ({ rounds, seconds }) => gateway(rounds, seconds),
+  mock: ({ rounds, seconds = 2 }) => mocks(rounds, seconds),
+  gateway: ({ rounds, seconds = 2 }) => gateway(rounds, seconds),
   memory: (options) => soak(options.soak),
   'large-contract': script('large-contract'),
   diff: script('diff'),
@@ -39,8 +46,11 @@ const SUITES: Record<string, (options: Options) => unknown> = {
 
 const program = new Command('npm run bench --')
   .addArgument(new Argument('[suite...]', 'what to measure; all by default').choices(Object.keys(SUITES)))
-  .option('--rounds <count>', 'interleaved rounds', Number, 9)
-  .option('--seconds <count>', 'the length of one round', Number, 2)
+  .option('--rounds <count>', 'interleaved rounds', Number, 7)
+  .option('--seconds <count>', 'the length of one round (default: 1 for http, otherwise 2)', Number)
+  .addOption(
+    new Option('--load <name...>', 'the loads of the http suite; all by default').choices(Object.keys(SCENARIOS)),
+  )
   .option('--soak <seconds>', 'the length of the memory run', Number, 300)
   .option('--chart <file>', 'draw the http suite as SVG')
   .parse()

@@ -8,7 +8,7 @@ export const ITEMS = inServers('items.yaml')
 
 export interface Stack {
   name: string
-  /** Whether it reads the contract at all. */
+  /** Whether it refuses an invalid request. */
   validates: boolean
   args(contract: string): string[]
 }
@@ -26,13 +26,11 @@ export const OURS: Stack = {
 }
 export const FASTIFY = peer('Fastify + openapi-glue', 'fastify.js')
 export const EXPRESS = peer('Express + openapi-validator', 'express.js')
-export const STACKS = [
-  peer('node:http, no validation', 'node.js', false),
-  FASTIFY,
-  OURS,
-  EXPRESS,
-  peer('openapi-backend', 'openapi-backend.js'),
-]
+export const BACKEND = peer('openapi-backend', 'openapi-backend.js')
+export const HONO = peer('Hono + zod-validator', 'hono.js')
+export const NODE = peer('node:http, no validation', 'node.js', false)
+export const BARE_EXPRESS = peer('Express, no validation', 'express-bare.js', false)
+export const MOUNTED = peer('Specbound in Express', 'express-mounted.js')
 
 /** The contract of items, with this many more paths. */
 export const SHELVES = 500
@@ -60,7 +58,7 @@ function wideContract(): string {
   return wide
 }
 
-export function startStack(stack: Stack, isWide: boolean): Promise<ServerProcess> {
-  if (!isWide) return startServer(stack.args(ITEMS), '/items/42')
-  return startServer(stack.args(wideContract()), `/shelf${SHELVES}/42`, { SHELVES: String(SHELVES) })
+export function startStack(stack: Stack, isWide: boolean, env: NodeJS.ProcessEnv = {}): Promise<ServerProcess> {
+  if (!isWide) return startServer(stack.args(ITEMS), '/items/42', env)
+  return startServer(stack.args(wideContract()), `/shelf${SHELVES}/42`, { ...env, SHELVES: String(SHELVES) })
 }

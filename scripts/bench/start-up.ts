@@ -1,8 +1,8 @@
 import { median, rotated, spread, table, whole } from './figures.ts'
-import { SHELVES, STACKS, startStack } from './stacks.ts'
+import { BACKEND, EXPRESS, FASTIFY, OURS, SHELVES, startStack } from './stacks.ts'
 
 export async function startUp(rounds: number): Promise<void> {
-  const entries = STACKS.filter(({ validates }) => validates).map((stack) => ({
+  const entries = [FASTIFY, OURS, EXPRESS, BACKEND].map((stack) => ({
     stack,
     small: [] as number[],
     wide: [] as number[],

@@ -2,10 +2,10 @@ import express from 'express'
 import { middleware } from 'express-openapi-validator'
 import { adapted } from './handlers.js'
 
-const { getItem, createItem, listItems } = adapted((handler) => (req, res) => {
-  const { status, body } = handler(req)
-  res.status(status).json(body)
-})
+const { getItem, createItem, listItems } = adapted(
+  (req) => req,
+  ({ status, body }, _req, res) => void res.status(status).json(body),
+)
 
 const app = express()
 app.use(express.json())

@@ -35,8 +35,22 @@ export const handlers = {
 
 for (let shelf = 1; shelf <= Number(process.env.SHELVES ?? 0); shelf++) handlers[`getShelf${shelf}Item`] = getItem
 
-/** The handlers, each wrapped for one framework. */
-export const adapted = (adapt) =>
-  Object.fromEntries(Object.entries(handlers).map(([id, handler]) => [id, adapt(handler)]))
+const waits = process.env.HANDLERS_WAIT !== undefined
+if (waits) {
+  // One turn of the event loop stands for a database.
+  handlers.getItem = async (request) => {
+    await new Promise(setImmediate)
+    return getItem(request)
+  }
+}
+
+/** The handlers for one framework. `read` and `write` get that framework's arguments, `write` after the reply. */
+export function adapted(read, write) {
+  const adapt = (handler) =>
+    waits
+      ? async (a, b, c) => write(await handler(read(a, b, c)), a, b, c)
+      : (a, b, c) => write(handler(read(a, b, c)), a, b, c)
+  return Object.fromEntries(Object.entries(handlers).map(([id, handler]) => [id, adapt(handler)]))
+}
 
 export default { handlers, security: { bearer: (token) => ({ id: token }) } }

@@ -4,10 +4,10 @@ import { adapted } from './handlers.js'
 
 const api = new OpenAPIBackend({ definition: process.argv[2] })
 api.register({
-  ...adapted((handler) => ({ request: { params, query, requestBody } }, _req, res) => {
-    const { status, body } = handler({ params, query, body: requestBody })
-    res.status(status).json(body)
-  }),
+  ...adapted(
+    ({ request: { params, query, requestBody } }) => ({ params, query, body: requestBody }),
+    ({ status, body }, _context, _req, res) => void res.status(status).json(body),
+  ),
   validationFail: (context, _req, res) => res.status(400).json({ errors: context.validation.errors }),
   notFound: (_context, _req, res) => res.status(404).json({}),
 })
