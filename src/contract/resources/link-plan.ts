@@ -51,21 +51,22 @@ interface Heir {
   wrapper: string[]
 }
 
-const linkedGets = new WeakMap<Contract, Operation[]>()
+const linkedReaders = new WeakMap<Contract, Map<string | undefined, Operation>>()
 
 /** The GET that reads a named schema. One with links is preferred, even if it is not on an item, as `/me` is not. */
 function readerOf(contract: Contract, shape: Shape): Operation | undefined {
   if (shape.name === undefined) return undefined
-  if (!linkedGets.has(contract)) {
+  let readers = linkedReaders.get(contract)
+  if (!readers) {
+    readers = new Map()
     const gets = contract.operations.filter((each) => each.method === 'GET' && linksOf(each).length > 0)
-    linkedGets.set(
-      contract,
-      gets.sort((a, b) => Number(isOnItem(b)) - Number(isOnItem(a))),
-    )
+    for (const get of gets.sort((a, b) => Number(isOnItem(b)) - Number(isOnItem(a)))) {
+      const { name } = shapeOf(contract.schemas, resultSchema(get) ?? ANYTHING)
+      if (!readers.has(name)) readers.set(name, get)
+    }
+    linkedReaders.set(contract, readers)
   }
-  const returnsIt = (get: Operation): boolean =>
-    shapeOf(contract.schemas, resultSchema(get) ?? ANYTHING).name === shape.name
-  return linkedGets.get(contract)?.find(returnsIt) ?? resourcesOf(contract).describedBy(shape)?.read
+  return readers.get(shape.name) ?? resourcesOf(contract).describedBy(shape)?.read
 }
 
 const ANYTHING = {}

@@ -7,7 +7,12 @@ export const { singular, plural } = pluralize
 /** The first of the wanted names that is among the fields, whatever its case and punctuation. */
 export function findName(fields: Iterable<string>, wanted: readonly string[]): string | undefined {
   const all = [...fields]
-  return wanted.map((name) => all.find((field) => plainName(field) === plainName(name))).find(Boolean)
+  const plain = all.map(plainName)
+  for (const name of wanted) {
+    const found = all[plain.indexOf(plainName(name))]
+    if (found) return found
+  }
+  return undefined
 }
 
 export function fieldNamed(shape: Shape, wanted: readonly string[]): string | undefined {
