@@ -35,7 +35,7 @@ export function prepareHere(site: Site, operation: Operation): Here {
   const kept = ({ query }: Exchange, changes: Changes | undefined): string[] =>
     pairsOf([...query].filter(([name]) => !secrets.includes(name) && !changes?.has(name)))
   const address = (exchange: Exchange, pairs: string[], changes: Changes | undefined): string => {
-    const query = [...pairs, ...pairsOf([...(changes ?? [])])].join('&')
+    const query = [...pairs, ...pairsOf(changes ?? [])].join('&')
     return path(exchange) + (query && `?${query}`)
   }
   const here = (exchange: Exchange, changes?: Changes): string => address(exchange, kept(exchange, changes), changes)
@@ -48,10 +48,13 @@ export function prepareHere(site: Site, operation: Operation): Here {
   return Object.assign(here, { short, path })
 }
 
-function pairsOf(parameters: [string, string[]][]): string[] {
-  return parameters.flatMap(([name, values]) =>
-    values.map((value) => `${escapeComponent(name)}=${escapeUrl(value).replaceAll('#', '%23')}`),
-  )
+/** It runs for each link of each page, and `flatMap` is several times slower than these loops. */
+function pairsOf(parameters: Iterable<[string, string[]]>): string[] {
+  const pairs: string[] = []
+  for (const [name, values] of parameters) {
+    for (const value of values) pairs.push(`${escapeComponent(name)}=${escapeUrl(value).replaceAll('#', '%23')}`)
+  }
+  return pairs
 }
 
 export type PageLinks = (exchange: Exchange, data: unknown, collection: Collection) => ResolvedLink[]
