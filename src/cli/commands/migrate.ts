@@ -73,7 +73,9 @@ async function write(given: string, sources: Sources, { empty, acceptDataLoss }:
   const warnings = risks.map(({ problem }) => `-- Warning: ${problem.replace(/[\r\n]/g, ' ')}\n`).join('')
   const text = warnings ? `${warnings}\n${sql}` : sql
   console.log(`Wrote ${await save(text)}:\n\n${text}`)
-  console.log('Run `npx prisma generate` to update the client. The server applies the migration when it starts.')
+  console.log(
+    'Now update the Prisma client, with `npm run generate` or `npx prisma generate`.\nThe server applies the migration when it starts.',
+  )
 }
 
 function refusal(risks: Plan['risks']): string {

@@ -55,7 +55,8 @@ function model({ name, columns }: Table): string {
   return `model ${name} {\n${lines.map((line) => line.trimEnd()).join('\n')}\n}`
 }
 
-function attributesOf({ role, type }: Column): string {
+function attributesOf({ role, type, isLooseEnum }: Column): string {
+  if (isLooseEnum) return "// A Prisma enum cannot hold these values, so cast this field to the contract's type."
   if (role === 'id') return `@id @default(${type === 'String' ? 'uuid' : 'autoincrement'}())`
   if (role === 'created') return '@default(now())'
   return role === 'updated' ? '@updatedAt' : ''

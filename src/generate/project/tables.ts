@@ -16,6 +16,8 @@ export interface Column {
   list: boolean
   optional: boolean
   role?: 'id' | 'created' | 'updated'
+  /** An enum in the contract whose values a Prisma enum cannot spell. */
+  isLooseEnum?: boolean
 }
 
 /** Every name in a table is made of ASCII letters, digits and underscores. */
@@ -82,7 +84,8 @@ function columnsOf(table: string, shape: Shape, keys: string[], types: Set<strin
     const type = values ? { name: claim(table + identifier(name), types), values } : scalarOf(value)
     const role = type === 'DateTime' && !list && field.readOnly ? timeRole(name) : undefined
     const isAlwaysThere = (shape.required.has(property) || field.default !== undefined) && !field.types.has('null')
-    return { name, type, list, optional: !list && !role && !isAlwaysThere, role }
+    const isLooseEnum = !values && value.common.get('enum') !== undefined
+    return { name, type, list, optional: !list && !role && !isAlwaysThere, role, isLooseEnum }
   })
   if (id !== undefined) return columns
   return [{ name: claim('id', names), type: 'Int', list: false, optional: false, role: 'id' }, ...columns]

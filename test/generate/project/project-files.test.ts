@@ -73,6 +73,7 @@ test('a table is guessed for each thing that is read by its id, and none for a p
       'date of birth': { type: 'string', format: 'date' },
       price: { type: 'string', format: 'decimal' },
       state: { enum: ['new', 'sold'], default: 'new' },
+      coat: { type: 'string', enum: ['short-haired', 'long'] },
       tags: { type: 'array', items: { type: 'string' } },
       owner: { type: 'object' },
       createdAt: { type: 'string', format: 'date-time', readOnly: true },
@@ -90,6 +91,7 @@ test('a table is guessed for each thing that is read by its id, and none for a p
   dateOfBirth String?
   price       Decimal?
   state       PetState
+  coat        String?  // A Prisma enum cannot hold these values, so cast this field to the contract's type.
   tags        String[]
   owner       Json?
   createdAt   DateTime @default(now())
