@@ -84,7 +84,7 @@ function prepare(driver: Driver, migrations: Migration[] | undefined): Promise<v
 }
 
 function assemble<Client extends AnyClient>(client: Client, driver: Driver): Omit<Database<Client>, 'dataDir'> {
-  const { prisma, inTransaction, afterCommit } = joinTransactions(isolateQueries(client))
+  const { prisma, inTransaction, ...commitHooks } = joinTransactions(isolateQueries(client))
   const store = prismaIdempotencyStore(prisma, driver, transactionTimeout(client))
   let closed: Promise<void> | undefined
   const close = (): Promise<void> => {
@@ -104,7 +104,7 @@ function assemble<Client extends AnyClient>(client: Client, driver: Driver): Omi
     },
     async webhookStore() {
       if (inTransaction()) throw new Error('`webhookStore` cannot be called inside a transaction.')
-      return (await import('./webhook-store.ts')).prismaWebhookStore(prisma, driver, afterCommit)
+      return (await import('./webhook-store.ts')).prismaWebhookStore(prisma, driver, commitHooks)
     },
     close,
   }

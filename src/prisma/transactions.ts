@@ -17,6 +17,8 @@ interface Scope {
   state: 'open' | 'committed' | 'undone'
   /** Savepoints nest, so the transactions within this one take turns. */
   turn: Promise<unknown>
+  /** Called when its work has ended. One that throws rolls it back. */
+  checks?: (() => void)[]
   /** Only of the outermost. */
   whenCommitted?: Set<() => void>
 }
@@ -26,6 +28,8 @@ interface Joined<Client> {
   inTransaction(): boolean
   /** Calls back when the outermost transaction around it has committed, or at once outside any. */
   afterCommit(callback: () => void): void
+  /** Lets `check` fail the innermost transaction around it, by throwing. Outside any, it is never called. */
+  beforeCommit(check: () => void): void
 }
 
 type Work = ((client: AnyClient) => unknown) | PromiseLike<unknown>[]
@@ -62,6 +66,13 @@ export function joinTransactions<Client extends AnyClient>(root: Client): Joined
     else scope.whenCommitted = (scope.whenCommitted ?? new Set()).add(callback)
   }
 
+  function beforeCommit(check: () => void): void {
+    const scope = currentScope()
+    if (!scope) return
+    scope.checks ??= []
+    scope.checks.push(check)
+  }
+
   /** A batch may hold events as well as queries. */
   async function batch(caller: AnyClient, members: PromiseLike<unknown>[], options?: object): Promise<unknown> {
     const writes = members.map(writeOf)
@@ -90,9 +101,11 @@ export function joinTransactions<Client extends AnyClient>(root: Client): Joined
     const scope: Scope = { client: parent, outer, state: 'open', turn: Promise.resolve() }
     scopes.hold()
     try {
-      const result = await parent.$transaction((client) => {
+      const result = await parent.$transaction(async (client) => {
         scope.client = client
-        return scopes.run(new Map(scopes.getStore()).set(root, scope), run)
+        const value = await scopes.run(new Map(scopes.getStore()).set(root, scope), run)
+        for (const check of scope.checks ?? []) check()
+        return value
       }, options)
       scope.state = 'committed'
       for (const callback of scope.whenCommitted ?? []) callback()
@@ -124,7 +137,7 @@ export function joinTransactions<Client extends AnyClient>(root: Client): Joined
     return joined
   }
 
-  return { prisma: join(root), inTransaction: () => currentScope() !== undefined, afterCommit }
+  return { prisma: join(root), inTransaction: () => currentScope() !== undefined, afterCommit, beforeCommit }
 }
 
 async function inOrder(queries: PromiseLike<unknown>[]): Promise<unknown[]> {

@@ -22,7 +22,7 @@ type JsonRow = { json: string }
 export async function prismaWebhookStore(
   prisma: AnyClient,
   driver: Driver,
-  afterCommit: WebhookStore['afterCommit'],
+  { afterCommit, beforeCommit }: Pick<WebhookStore, 'afterCommit' | 'beforeCommit'>,
 ): Promise<WebhookStore> {
   const { query, schema } = driver
   if (!(await hasWebhookTables(query, schema))) {
@@ -36,6 +36,7 @@ export async function prismaWebhookStore(
   return {
     durable: true,
     afterCommit,
+    beforeCommit,
     add(message) {
       // Still a Prisma query, since it may be part of a batch.
       if (!message) return run('SELECT WHERE false')

@@ -106,6 +106,8 @@ export interface WebhookStore {
   add(message: Message | undefined): PromiseLike<number>
   /** Calls back at once outside a transaction. */
   afterCommit(callback: () => void): void
+  /** A check that throws rolls the transaction back. It is not called outside a transaction. */
+  beforeCommit?(check: () => void): void
   addEndpoint(endpoint: Endpoint, secret: string): Promise<void>
   endpoints(filter: { id?: string; owner?: string }): Promise<Endpoint[]>
   updateEndpoint(id: string, changes: Partial<Pick<Endpoint, 'url' | 'events' | 'enabled'>>): Promise<void>

@@ -2,12 +2,10 @@ import { START } from '../server/sender.ts'
 import type { AddressPolicy } from './addresses.ts'
 import { deliveriesOf, endpointsOf } from './management.ts'
 import type { Outbox } from './outbox.ts'
-import { LazyWrite, type Write } from './queued.ts'
+import type { Write } from './queued.ts'
 import { readWebhookSettings, type WebhookSettings } from './settings.ts'
 import type { EventContent, WebhookOptions, Webhooks } from './types.ts'
-
-/** Milliseconds after which an event that nobody has awaited is reported. */
-const AWAIT_PATIENCE = 10_000
+import { AwaitWatch } from './unawaited.ts'
 
 /** Makes the sender of a contract's webhooks and callbacks. `Events` is the generated `OutgoingEvents`. */
 export function createWebhooks<Events = Record<string, EventContent>>(options: WebhookOptions = {}): Webhooks<Events> {
@@ -21,6 +19,7 @@ export function webhooksWith(settings: WebhookSettings): Webhooks {
   const outboxes: Outbox[] = []
   /** A job that is still at work during a shutdown can store its events for the next process. */
   let stopped: Outbox | undefined
+  const watch = new AwaitWatch(store, () => (outboxes.at(-1) ?? stopped)?.logger)
   let hasStarted = (): void => {}
   let loaded: Promise<AddressPolicy> | undefined
   const policy = (): Promise<AddressPolicy> => {
@@ -47,11 +46,11 @@ export function webhooksWith(settings: WebhookSettings): Webhooks {
         // Now, so that it has the values and the transaction of this call.
         write = current().prepare(name, event ?? {})
       } catch (error) {
-        return watched(name, outboxes.at(-1), () => {
+        return watch.lazy(name, () => {
           throw error
         })
       }
-      return watched(name, outboxes.at(-1), () => write)
+      return watch.lazy(name, () => write)
     },
     callbackUrl: (name, request, response) => current().callbackUrl(name, request, response),
     endpoints: endpointsOf(store, policy, () => outboxes.at(-1)?.webhookNames),
@@ -65,19 +64,11 @@ export function webhooksWith(settings: WebhookSettings): Webhooks {
         durable: store.durable,
         async stop() {
           await outbox.worker.stop()
+          if (outboxes.length === 1) watch.reportAll()
           outboxes.splice(outboxes.indexOf(outbox), 1)
           if (store.durable) stopped = outbox
         },
       }
     },
   }
-}
-
-function watched(event: string, outbox: Outbox | undefined, take: () => Write): LazyWrite {
-  const report = (): void => outbox?.logger.error({ event }, '`webhooks.send` was not awaited, so nothing was sent')
-  const timer = setTimeout(report, AWAIT_PATIENCE).unref()
-  return new LazyWrite(() => {
-    clearTimeout(timer)
-    return take()
-  })
 }

@@ -16,6 +16,18 @@ const job = { body: { id: 1 } }
 const text = { type: 'string' }
 const withWebhook = (item) => ({ contract: { ...EVENTS, webhooks: { it: item } } })
 
+test('a send that is never awaited is reported at shutdown, even without a logger', async () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+  const webhooks = createWebhooks()
+  const api = await createApi({ contract: contractFile(EVENTS), handlers: {}, webhooks, logger: false })
+  await webhooks.send('job.started', job)
+  webhooks.send('jobFailed', job)
+  await api.close()
+  const warnings = warn.mock.calls.map(([message]) => message)
+  warn.mockRestore()
+  expect(warnings).toEqual([expect.stringContaining("`webhooks.send('jobFailed')` was not awaited")])
+})
+
 test('a payload is converted as a response is, and goes with the declared method, parameters and media type', async () => {
   const properties = {
     id: { type: 'integer', readOnly: true },

@@ -43,6 +43,21 @@ export function transactionSuite(database) {
     expect(await arrived()).toEqual([2, 4, 5])
   })
 
+  test('a send that is not awaited fails its transaction, so that no write commits without its event', async () => {
+    const { webhooks, prisma, arrived } = await start()
+    const forgetful = prisma.$transaction(async () => {
+      await webhooks.send('jobFailed', job(1))
+      webhooks.send('jobFailed', job(2))
+    })
+    await expect(forgetful).rejects.toThrow("`webhooks.send('jobFailed')` was not awaited")
+    await prisma.$transaction(async () => {
+      const later = webhooks.send('jobFailed', job(3))
+      await prisma.$queryRaw`SELECT 1`
+      await prisma.$transaction([later])
+    })
+    expect(await arrived()).toEqual([3])
+  })
+
   test('an event in a batch commits with the batch, and one that is not valid fails it', async () => {
     const { webhooks, prisma, arrived } = await start()
     const send = (id) => webhooks.send('jobFailed', job(id))
