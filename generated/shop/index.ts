@@ -1847,7 +1847,7 @@ export type Order = {
   items: OrderItem[]
   payment?: Payment
   shipment?: Shipment
-  /** While the order is pending, the time at which it is cancelled unless it has been paid. */
+  /** When the order is cancelled, unless it is paid (while `pending`) or its payment is confirmed (while `confirming`). */
   expiresAt?: string
   cancellation?: Cancellation
   refunds?: Refund[]
@@ -1901,7 +1901,7 @@ export declare namespace Order {
     items: readonly OrderItem.Reply[]
     payment?: Payment.Reply | null | undefined
     shipment?: Shipment.Reply | null | undefined
-    /** While the order is pending, the time at which it is cancelled unless it has been paid. */
+    /** When the order is cancelled, unless it is paid (while `pending`) or its payment is confirmed (while `confirming`). */
     expiresAt?: string | Date | null | undefined
     cancellation?: Cancellation.Reply | null | undefined
     refunds?: readonly Refund.Reply[] | null | undefined

@@ -214,7 +214,7 @@ schemas:
         type: string
         format: date-time
         readOnly: true
-        description: While the order is pending, the time at which it is cancelled unless it has been paid.
+        description: When the order is cancelled, unless it is paid (while `pending`) or its payment is confirmed (while `confirming`).
       cancellation: { $ref: "order-steps.yaml#/schemas/Cancellation" }
       refunds: { type: array, xml: { wrapped: true }, items: { $ref: "order-steps.yaml#/schemas/Refund" } }
       buyer:

@@ -1239,7 +1239,7 @@ export type $OrderPayload<ExtArgs extends runtime.Types.Extensions.InternalArgs 
     address: string
     createdAt: Date
     /**
-     * Only while it is pending. Version 0.1.0 does not set it, so the expiry timer fills it in.
+     * Only while it is pending or confirming. Version 0.1.0 does not set it, so the expiry timer fills it in.
      */
     expiresAt: Date | null
     /**

@@ -53,7 +53,8 @@ CREATE TRIGGER "User_keep_buyer_contact" BEFORE DELETE ON "User" FOR EACH ROW EX
 
 CREATE FUNCTION clear_outdated_order_fields() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-  IF NEW."status" <> 'pending' THEN
+  -- A deadline belongs to one status.
+  IF NEW."status" <> OLD."status" AND NEW."expiresAt" = OLD."expiresAt" THEN
     NEW."expiresAt" := NULL;
   END IF;
   -- The payment never arrived, so there is no reason to keep a deleted user's contact.

@@ -4,7 +4,12 @@ import { readSettings } from '../../../src/apis/shop/start/settings.ts'
 import { cartOf, orderIn, sharedShop } from './shared-shop.ts'
 
 const MINUTE = 60_000
-const env = { ORDER_EXPIRY_SECONDS: '600', MAX_OPEN_ORDERS: '3', MAX_ABANDONED_UNITS: '10' }
+const env = {
+  CONFIRMATION_EXPIRY_SECONDS: '6000',
+  ORDER_EXPIRY_SECONDS: '600',
+  MAX_OPEN_ORDERS: '3',
+  MAX_ABANDONED_UNITS: '10',
+}
 const shop = sharedShop(env)
 beforeAll(() => shop.expiry.stop())
 
@@ -45,13 +50,36 @@ test('a late payment is refused before the timer has run, and after', async () =
   expect((await pay(user, late)).body).toMatchObject(refusal)
 })
 
-test('a recorded payment stops the clock, and its rejection starts a new period', async () => {
+test('a recorded payment starts the confirmation period, and its rejection a new payment period', async () => {
   const confirming = await orderIn(shop, await shop.customer(), 'confirming')
   await age(confirming, 60)
   await sweep()
-  const { status, expiresAt } = await read(confirming)
-  expect([status, expiresAt]).toEqual(['confirming', undefined])
+  const waiting = await read(confirming)
+  expect([waiting.status, minutesLeft(waiting)]).toEqual(['confirming', 40])
   expect(minutesLeft((await shop.admin.request(`${confirming.path}/payment`, { method: 'DELETE' })).body)).toBe(10)
+})
+
+test('a payment that nobody confirms returns the stock once, stays on record, and cannot be confirmed late', async () => {
+  const [user, product] = [await shop.customer(), await shop.product()]
+  const [claimed, paid] = [await orderIn(shop, user, 'confirming', product), await orderIn(shop, user, 'paid', product)]
+  await Promise.all([age(claimed, 100), age(paid, 100)])
+  const confirm = () => shop.admin.request(`${claimed.path}/confirmation`, { method: 'POST' })
+  const [late] = await Promise.all([confirm(), sweep(), sweep()])
+  expect(late.body).toMatchObject({ status: 409, detail: expect.stringContaining('before its payment was confirmed') })
+  const [lapsed, kept] = [await read(claimed), await read(paid)]
+  expect(lapsed).toMatchObject({ cancellation: { reason: 'expired' }, payment: { confirmedAt: null } })
+  expect([lapsed.expiresAt, kept.expiresAt, kept.status]).toEqual([undefined, undefined, 'paid'])
+  expect(await stockOf(product)).toBe(8)
+})
+
+test('a step by version 0.1.0, which sets no deadline, gives the full period of the new status', async () => {
+  const placed = await orderIn(shop, await shop.customer(), 'pending')
+  const minutesAs = async (status) => {
+    await shop.prisma.order.update({ where: { id: placed.id }, data: { status } })
+    await sweep()
+    return minutesLeft(await read(placed))
+  }
+  expect([await minutesAs('confirming'), await minutesAs('pending')]).toEqual([100, 10])
 })
 
 test('a pending order with no deadline gets a full period, however old it is', async () => {

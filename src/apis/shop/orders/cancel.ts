@@ -11,7 +11,7 @@ export function cancelled(reason: CancelReason): {
   return { status: 'cancelled', cancelReason: reason, cancelledAt: new Date() }
 }
 
-/** Cancels pending orders that the transaction has locked, and returns their stock. `alsoLock` is as for `returnStock`. */
+/** Cancels open orders that the transaction has locked, and returns their stock. `alsoLock` is as for `returnStock`. */
 export async function cancelLocked(
   shop: OrderContext,
   locked: { id: number }[],

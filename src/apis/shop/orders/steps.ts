@@ -4,7 +4,7 @@ import type { Handlers } from '../../../../generated/shop/index.ts'
 import type { Shop } from '../shop.ts'
 import { cancelled } from './cancel.ts'
 import { type OrderChange, orderChanged } from './changes.ts'
-import { paymentDeadline } from './expiry.ts'
+import { confirmationDeadline, paymentDeadline } from './expiry.ts'
 import { ORDER_PARTS, presentOrder, readOrder, tagged, tagOf, type WholeOrder } from './read-order.ts'
 import { recordRefund, recordReturn } from './refunds.ts'
 import { returnStock } from './stock.ts'
@@ -31,12 +31,12 @@ export const stepHandlers = (shop: Shop) => {
       if (version !== undefined && version !== tagOf(presentOrder(order))) {
         throw new Problem(412, 'The order has changed. Read it again, and send its new ETag in If-Match.')
       }
-      if (order.cancelReason === 'expired') throw expired()
+      if (order.cancelReason === 'expired') throw expired(order)
       if (!from.includes(order.status)) {
         throw wrongStep(`The order is ${order.status}. This step needs it to be ${from.join(' or ')}.`)
       }
       // The timer may not have reached it yet.
-      if (order.expiresAt && order.expiresAt <= new Date() && change !== 'cancelled') throw expired()
+      if (order.expiresAt && order.expiresAt <= new Date() && change !== 'cancelled') throw expired(order)
       const changed = await prisma.order.update({ where: { id }, data: await effect(order), include: ORDER_PARTS })
       return { status: 200 as const, ...tagged(await orderChanged(shop, change, changed)) }
     })
@@ -51,7 +51,7 @@ export const stepHandlers = (shop: Shop) => {
           throw new Problem(422, "The amount is not the order's total.", { errors })
         }
         await prisma.payment.create({ data: { ...payment, amount, orderId: id } })
-        return { status: 'confirming' }
+        return { status: 'confirming', expiresAt: confirmationDeadline(settings) }
       }),
 
     rejectPayment: (request) =>
@@ -99,8 +99,9 @@ export const stepHandlers = (shop: Shop) => {
   } satisfies Partial<Handlers>
 }
 
-function expired(): Problem {
-  return wrongStep('The order is cancelled, because it expired before it was paid.')
+function expired({ payment }: WholeOrder): Problem {
+  const missed = payment ? 'its payment was confirmed' : 'it was paid'
+  return wrongStep(`The order is cancelled, because it expired before ${missed}.`)
 }
 
 function wrongStep(detail: string): Problem {

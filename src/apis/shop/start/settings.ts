@@ -3,6 +3,8 @@ import { SetupError } from 'specbound'
 export interface Settings {
   /** How long an order may stay pending, in milliseconds. */
   paymentPeriod: number
+  /** How long a recorded payment may wait for staff to confirm it, in milliseconds. */
+  confirmationPeriod: number
   /** For each customer. Infinity turns the limit off. */
   maxOpenOrders: number
   /** For each customer. Infinity turns the limit off. */
@@ -24,6 +26,7 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     env[name] === 'unlimited' ? Infinity : wholeNumber(env, name, fallback, HIGHEST_LIMIT, ' or "unlimited"')
   return {
     paymentPeriod: 1000 * wholeNumber(env, 'ORDER_EXPIRY_SECONDS', 3600, YEAR_IN_SECONDS),
+    confirmationPeriod: 1000 * wholeNumber(env, 'CONFIRMATION_EXPIRY_SECONDS', 14 * 24 * 3600, YEAR_IN_SECONDS),
     maxOpenOrders: limit('MAX_OPEN_ORDERS', 10),
     maxAbandonedUnits: limit('MAX_ABANDONED_UNITS', 1000),
     seller: { name: env.SHOP_NAME?.trim() || 'Shop', address: env.SHOP_ADDRESS?.trim() ?? '' },
