@@ -156,10 +156,24 @@ export class Outgoing {
   #date(date: Date, format: string | undefined): string | null {
     if (Number.isNaN(date.getTime())) return null
     const text = date.toISOString()
-    if (format !== 'date' && format !== 'time') return text
+    if (format !== 'date' && format !== 'time') return text.length === 24 ? text : withFourDigitYear(date)
     if (!(format === 'date' ? text.endsWith('T00:00:00.000Z') : text.startsWith('1970-01-01'))) this.#losses++
     return format === 'date' ? text.slice(0, -14) : text.slice(-13)
   }
+}
+
+/** The largest offset of RFC 3339, 23:59, in milliseconds. */
+const LARGEST_OFFSET = (24 * 60 - 1) * 60_000
+
+/** RFC 3339 has the years 0000 to 9999. In UTC, a valid time can lie up to a day outside them, so it needs an offset. */
+function withFourDigitYear(date: Date): string {
+  const isLate = date.getTime() > 0
+  const limit = Date.parse(isLate ? '9999-12-31T23:59:59.999Z' : '0000-01-01T00:00:00.000Z')
+  const excess = Math.abs(date.getTime() - limit)
+  if (excess > LARGEST_OFFSET) return date.toISOString()
+  const offset = Math.min(Math.ceil(excess / 3_600_000) * 3_600_000, LARGEST_OFFSET)
+  const local = new Date(date.getTime() + (isLate ? -offset : offset)).toISOString().slice(0, -1)
+  return `${local}${isLate ? '-' : '+'}${new Date(offset).toISOString().slice(11, 16)}`
 }
 
 const OBJECT: JsonType[] = ['object']

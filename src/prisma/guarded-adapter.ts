@@ -1,4 +1,5 @@
 import type { SqlDriverAdapterFactory } from '@prisma/client/runtime/client'
+import { withReadableYears } from './long-years.ts'
 import { refuseOpenTransaction } from './statements.ts'
 
 type Adapter = Awaited<ReturnType<SqlDriverAdapterFactory['connect']>>
@@ -50,7 +51,7 @@ function aroundStatements<Target extends Queryable>(
   around: <Result>(sql: string, run: () => Promise<Result>) => Promise<Result>,
 ): Target {
   const { queryRaw, executeRaw } = target
-  target.queryRaw = (query) => around(query.sql, () => queryRaw.call(target, query))
+  target.queryRaw = (query) => around(query.sql, () => queryRaw.call(target, query).then(withReadableYears))
   target.executeRaw = (query) => around(query.sql, () => executeRaw.call(target, query))
   return target
 }

@@ -26,7 +26,6 @@ export const restaurantHandlers = (prisma: PrismaClient): Handlers => ({
     if (!takesReservations) throw new Problem(409, 'This restaurant takes no reservations.')
     const time = new Date(body.time)
     if (time.getTime() <= Date.now()) throw new Problem(422, 'This time has passed.')
-    if (time.getUTCFullYear() > 9999) throw new Problem(422, 'This time is too far ahead.')
     return { status: 201, body: await prisma.reservation.create({ data: { ...body, time, restaurantId } }) }
   },
 

@@ -49,11 +49,17 @@ export function restaurants() {
     expect((await request(location)).status).toBe(404)
   })
 
+  test('a time that is in the year 10000 in UTC is stored and read back', async () => {
+    const time = '9999-12-31T23:59:59.000-12:00'
+    const { status, headers, body } = await request('/restaurants/2/reservations', { json: { ...table, time } })
+    expect([status, body]).toMatchObject([201, { time }])
+    expect((await request(headers.location)).body.time).toBe(time)
+  })
+
   test.for([
     ['where none is taken', 1, table, 409],
     ['at a missing restaurant', 9, table, 404],
     ['in the past', 2, { ...table, time: '2001-01-01T12:00:00Z' }, 422],
-    ['after the year 9999', 2, { ...table, time: '9999-12-31T23:59:59-12:00' }, 422],
   ])('a reservation %s is refused', async ([, id, json, status]) => {
     expect((await request(`/restaurants/${id}/reservations`, { json })).status).toBe(status)
   })
