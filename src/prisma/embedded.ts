@@ -11,6 +11,12 @@ import { recoverFromStackOverflows } from './stack-overflow.ts'
 
 const VACUUM_INTERVAL = 15 * 60_000
 
+/**
+ * PGlite's default of 128 MB of buffers is resident from the start, however small the database is. Pages that do not fit
+ * come from the operating system's file cache.
+ */
+const START_PARAMS = [...PGlite.defaultStartParams, '-c', 'shared_buffers=16MB']
+
 /** By folder. `closed` is set when the last user lets go. */
 const opened = new Map<string, { driver: Promise<Driver>; users: number; closed?: Promise<void> }>()
 
@@ -44,7 +50,11 @@ async function open(folder: string, extensions: string[]): Promise<Driver> {
     const files = join(folder, 'pglite')
     const bundled = await loadExtensions(extensions)
     if (!existsSync(files)) await initialise(files)
-    const pglite = await PGlite.create(files, { extensions: bundled, serializers: { [types.BYTEA]: hexOf } })
+    const pglite = await PGlite.create(files, {
+      extensions: bundled,
+      startParams: START_PARAMS,
+      serializers: { [types.BYTEA]: hexOf },
+    })
     return driverFor(recoverFromStackOverflows(pglite), unlock)
   } catch (error) {
     await unlock?.()
