@@ -12,7 +12,7 @@ import { stepHandlers } from './orders/steps.ts'
 import { webhookHandlers } from './orders/webhooks.ts'
 import { reportHandlers } from './reports/reports.ts'
 import type { Shop } from './shop.ts'
-import { openShop } from './start/open-shop.ts'
+import { openShop, REQUEST_SECONDS } from './start/open-shop.ts'
 import { signInHandlers } from './users/sign-in.ts'
 import { userHandlers } from './users/users.ts'
 
@@ -33,9 +33,8 @@ export function shopModule(shop: Shop): HandlerModule {
     ...reportHandlers(shop),
   }
   const security: Security = { login: shop.tokens.verify }
-  // The largest file that can be uploaded may take longer to import than the usual 30 seconds.
   // Storing a file holds a database connection, so large ones take turns and leave the others to reads.
-  const limits = { requestTime: 120, concurrentUploads: 1 }
+  const limits = { requestTime: REQUEST_SECONDS, concurrentUploads: 1 }
   return { ...shop.serverOptions, limits, handlers, security, webhooks: shop.webhooks }
 }
 

@@ -11,9 +11,13 @@ import { prepareFirstStart } from './first-start.ts'
 import { readSecrets } from './secrets.ts'
 import { readSettings } from './settings.ts'
 
+/** For a request and for its transaction. On the embedded database, the largest import takes about two minutes. */
+export const REQUEST_SECONDS = 300
+
 export function openShopDatabase(env: NodeJS.ProcessEnv): Promise<Database<PrismaClient>> {
   return openDatabase({
-    client: (options) => new PrismaClient(options),
+    client: ({ adapter, transactionOptions }) =>
+      new PrismaClient({ adapter, transactionOptions: { ...transactionOptions, timeout: REQUEST_SECONDS * 1000 } }),
     migrations: new URL('../../../../prisma/migrations', import.meta.url),
     ...(env.DATABASE_URL ? { url: env.DATABASE_URL } : { dataDir: env.DATA_DIR ?? '' }),
   })
