@@ -36,7 +36,7 @@ test('Ketting registers, orders, pays and ships by the actions that each state o
 
   const product = await (await customer.follow('listProducts').follow('items')).refresh()
   const pending = await product.action('order').submit({ quantity: 2, address: '12 Mill Lane' })
-  expect([pending.data.total, actionsOf(pending)]).toEqual(['68.00', ['pay', 'cancel']])
+  expect([pending.data.total, actionsOf(pending)]).toEqual(['68.00', ['pay', 'cancel', 'address']])
   await pending.action('pay').submit({ provider: 'Bank', reference: 'TX-1' })
 
   const order = await (await signIn(root, shop.admin)).follow('listOrders').follow('items')
