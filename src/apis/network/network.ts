@@ -4,10 +4,12 @@ import { Problem } from 'specbound'
 import { type Bridge, readBridges } from './ovs/database.ts'
 
 export async function findBridge(address: string, name: string): Promise<Bridge> {
-  return found(
-    (await readBridges(address)).find((bridge) => bridge.name === name),
-    'switch',
-  )
+  return bridgeNamed(await readBridges(address), name)
+}
+
+export function bridgeNamed(bridges: Bridge[], name: string): Bridge {
+  const bridge = bridges.find((each) => each.name === name)
+  return found(bridge, 'switch')
 }
 
 export function found<Item>(item: Item | undefined, kind: string): Item {

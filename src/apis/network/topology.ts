@@ -1,5 +1,5 @@
 import type { Handlers, Link, Port, Switch } from '../../../generated/network/index.ts'
-import { findBridge, found, idOf, pageOf } from './network.ts'
+import { bridgeNamed, findBridge, found, idOf, pageOf } from './network.ts'
 import { type Bridge, readBridges } from './ovs/database.ts'
 import { readStatistics } from './ovs/openflow.ts'
 
@@ -29,9 +29,9 @@ export function topologyHandlers(address: string): Omit<Handlers, `${string}Flow
     listLinks: async ({ query }) => pageOf(linksOf(await readBridges(address)), query),
 
     async listSwitchLinks({ params, query }) {
-      const { name } = await findBridge(address, params.switch)
-      const links = linksOf(await readBridges(address))
-      const own = links.filter(({ source, target }) => source.switch === name || target.switch === name)
+      const bridges = await readBridges(address)
+      const { name } = bridgeNamed(bridges, params.switch)
+      const own = linksOf(bridges).filter(({ source, target }) => source.switch === name || target.switch === name)
       return pageOf(own, query)
     },
 
